@@ -1,0 +1,1 @@
+"""What every layer shares: errors, flows, totals, index definitions, settings and file handling."""

@@ -1,0 +1,86 @@
+"""Checked settings from TOML files or Python values, with errors that name the key."""
+
+from __future__ import annotations
+
+import tomllib
+import typing
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
+from pydantic_core import ErrorDetails
+
+from eplugin.core.errors import InputError, did_you_mean
+from eplugin.core.files import StrPath, read_text
+
+_LIMIT_MB = 5
+_MOST_ERRORS = 5
+
+
+def beside_the_file(path: Path, info: ValidationInfo) -> Path:
+    """Make a path absolute: from the folder of the file being parsed, else from the working folder."""
+    folder: Path = (info.context or {}).get("folder") or Path.cwd()
+    return (folder / path.expanduser()).resolve()
+
+
+UserPath = Annotated[Path, AfterValidator(beside_the_file)]
+
+
+class Settings(BaseModel):
+    """Base of every table in a study or tariff file. Unknown keys, NaN and infinity are refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any], file: StrPath | None = None) -> Self:
+        """Check `values`, which came from `file` if given. A validator's ValueError becomes the cause."""
+        try:
+            return cls.model_validate(values, context={"folder": Path(file).resolve().parent if file else None})
+        except ValidationError as error:
+            problems = [_explain(cls, details) for details in error.errors()[:_MOST_ERRORS]]
+            raise InputError("\n".join(dict.fromkeys(problems)), file=file) from None
+
+
+def read_toml(path: StrPath, what: str) -> dict[str, Any]:
+    """A user's TOML file as a dictionary."""
+    try:
+        return tomllib.loads(read_text(path, what, _LIMIT_MB))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"not valid TOML: {error}",
+            file=path,
+            remedy="Write text in straight quotes (single ones for a Windows path) and numbers with a decimal point.",
+        ) from None
+    except RecursionError:
+        raise InputError("the tables are nested too deeply", file=path, remedy="Check the brackets.") from None
+
+
+def _explain(root: type[BaseModel], details: ErrorDetails) -> str:
+    # Pydantic puts the names of union members and validators in the location; users wrote none of them.
+    parts = [part for part in details["loc"] if isinstance(part, int) or "[" not in part]
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
+    if details["type"] == "extra_forbidden":
+        known = _keys_at(root, [part for part in parts[:-1] if isinstance(part, str)])
+        return f"unknown key `{key}`. " + (did_you_mean(str(parts[-1]), known, 1) or f"Use one of: {', '.join(known)}.")
+    if details["type"] == "missing":
+        return f"the key `{key}` is missing. Add it."
+    if details["type"] == "value_error":
+        message = details["msg"].removeprefix("Value error, ")
+        return f"`{key}`: {message}" if key else message
+    return f"`{key}` is {repr(details['input'])[:60]}. {details['msg'].replace('Input should', 'It should')}."
+
+
+def _keys_at(root: type[BaseModel], path: list[str]) -> list[str]:
+    models = [root]
+    for name in path:
+        fields = [model.model_fields[name] for model in models if name in model.model_fields]
+        models = [model for field in fields for model in _models_in(field.annotation)] or models
+    return sorted({field.alias or name for model in models for name, field in model.model_fields.items()})
+
+
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and typing.get_origin(annotation) is None and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        yield from _models_in(argument)

@@ -1,0 +1,1 @@
+"""Tariffs, bills, lifetime cash flow and investment figures."""

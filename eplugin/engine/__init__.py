@@ -1,0 +1,1 @@
+"""Find EnergyPlus, prepare a model, run it in a child process, read its errors and outputs."""

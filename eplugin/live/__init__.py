@@ -1,0 +1,1 @@
+"""Code that runs inside EnergyPlus callbacks. Standard library only."""

@@ -1,0 +1,1 @@
+"""Indices by period, load profiles and battery dispatch over a flows table."""

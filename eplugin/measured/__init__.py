@@ -1,0 +1,1 @@
+"""Read and clean meter files, and compare them with a simulation."""

@@ -1,0 +1,1 @@
+"""Weather files, irradiance, orientation, roof layout and PV output without the engine."""

@@ -1,0 +1,1 @@
+"""The study file, running it, sweeps and the result folder."""

@@ -1,0 +1,36 @@
+"""Inputs and helpers that many test modules use."""
+
+import importlib.util
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+ENGINE_DATA = Path(importlib.util.find_spec("pyenergyplus").origin).parent / "data"
+MIAMI = ENGINE_DATA / "weather" / "USA_FL_Miami.Intl.AP.722020_TMY3.epw"
+CHICAGO = ENGINE_DATA / "weather" / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw"
+
+
+def shared(name):
+    """A third-party file under ../shared/data (or EPLUGIN_TEST_DATA). Skips the test where it is absent."""
+    path = Path(os.environ.get("EPLUGIN_TEST_DATA", ROOT.parent / "shared" / "data")) / name
+    if not path.exists():
+        pytest.skip(f"third-party test data is absent: {name}")
+    return path
+
+
+def cli(*arguments, cwd=None, status=0):
+    """Run the command in a process of its own, and check its exit status and that it shows no traceback."""
+    command = [sys.executable, "-m", "eplugin", *map(str, arguments)]
+    done = subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", env={**os.environ, "COLUMNS": "200"})
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr or status == 1
+    return done
+
+
+def cli_json(*arguments, cwd=None):
+    return json.loads(cli(*arguments, "--json", cwd=cwd).stdout)
