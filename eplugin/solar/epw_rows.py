@@ -125,7 +125,9 @@ def _starts(year: Floats, date: Floats, hour: Floats, lines: Lines, path: Path) 
     """Lay the records on a calendar: their own if the years run on, else a nominal one. `date` is MMDD."""
     steps_per_hour = int(np.argmax(hour != hour[0])) or 1
     per_day = 24 * steps_per_hour
-    first = pd.to_datetime([f"{y}{date[0]:04.0f}" for y in (f"{year[0]:.0f}", _LEAP_YEAR)], format="%Y%m%d", errors="coerce")
+    first = pd.to_datetime(
+        [f"{y}{date[0]:04.0f}" for y in (f"{year[0]:.0f}", _LEAP_YEAR)], format="%Y%m%d", errors="coerce"
+    )
     if hour[0] != 1 or 60 % steps_per_hour or pd.isna(first[1]):
         cause = "the records must start with hour 1 of a valid date, and divide each hour evenly"
         raise InputError(cause, file=path, place=f"line {lines[0][0]}", remedy="EPW hours run from 1 to 24.")
