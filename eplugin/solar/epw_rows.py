@@ -40,7 +40,6 @@ FIELDS = {
     "sky_cover_tenths": Field(22, "sky cover", 0, 10, 0, 5),
     "opaque_cover_tenths": Field(23, "opaque sky cover", 0, 10, 0, 5),
     "snow_depth_cm": Field(30, "snow depth", 0, 998, 0, 0),
-    "albedo": Field(32, "albedo", 0, 1, 3, 0),
 }
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 AGAIN = "Download or export the file again."

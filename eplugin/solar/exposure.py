@@ -41,7 +41,7 @@ def expose(
     hours: npt.ArrayLike,
     *,
     engine_timestep: int | None = None,
-    albedo: float | None = None,
+    albedo: float = DEFAULT_ALBEDO,
 ) -> Exposure:
     """Sample the weather over intervals of any length, time zone and year.
 
@@ -50,7 +50,7 @@ def expose(
 
     Hourly records are interpolated between their midpoints. EnergyPlus reads that line at the end of each time step
     but places the sun at its middle, so its sunshine runs half a step early; `engine_timestep` (steps an hour) does
-    the same. `albedo` replaces the file's, which is 0.2 where the file has none.
+    the same. Its PVWatts model ignores the file's albedo and takes 0.2, which is the default here too.
     """
     hours = np.broadcast_to(np.asarray(hours, dtype=float), len(start))
     steps = engine_timestep or _steps_per_hour(weather, hours)
@@ -58,7 +58,7 @@ def expose(
     used = np.flatnonzero(weights.sum(axis=0))
     records = weather.steps_per_hour
     middle = (used + 0.5) / steps
-    sun_at = (used + 1.0) / steps if engine_timestep and steps % 2 == 0 and records == 1 else middle
+    sun_at = (used + 1.0) / steps if engine_timestep and steps > records else middle
 
     def read(values: Floats, at_hours: Floats, centre: float) -> Floats:
         if records == steps:
@@ -68,14 +68,11 @@ def expose(
     dni, dhi = (read(weather.filled(name), sun_at, 0.5) for name in ("dni_w_m2", "dhi_w_m2"))
     air_at = (used + 1.0) / steps if engine_timestep else middle
     temperature, wind = (read(weather.filled(name), air_at, 1) for name in ("temperature_c", "wind_m_s"))
-    ground = weather.data["albedo"].to_numpy()[used * records // steps]
-    ground = np.where((ground > 0) & (ground < 1), ground, DEFAULT_ALBEDO)
     times = starts(weather.data)[0] + pd.to_timedelta(np.round(middle * 3600), unit="s")
     zenith, azimuth = position(weather, times)
     lit = (zenith < 90) & (dni + dhi > 0)
     normal = extraterrestrial_w_m2(times.day_of_year)
-    reflectance = ground[lit] if albedo is None else albedo
-    sky = Sky.of(zenith[lit], azimuth[lit], dni=dni[lit], dhi=dhi[lit], normal_w_m2=normal[lit], albedo=reflectance)
+    sky = Sky.of(zenith[lit], azimuth[lit], dni=dni[lit], dhi=dhi[lit], normal_w_m2=normal[lit], albedo=albedo)
     return Exposure(sky=sky, temperature_c=temperature[lit], wind_m_s=wind[lit], hours=weights[:, used[lit]])
 
 

@@ -18,7 +18,8 @@ from eplugin.solar.sun import Track, beam_and_diffuse, extraterrestrial_w_m2
 _DEFAULT_WIND_M_S = 2.5
 _DARKEST_DAY, _CLEAREST_HOUR = 0.05, 0.85
 # Lag-one correlations and spreads are round figures, chosen to lie among those of real typical-year files.
-_CLEARNESS_MEMORY, _TEMPERATURE_MEMORY, _HOURLY_MEMORY = 0.35, 0.65, 0.55
+_CLEARNESS_MEMORY, _TEMPERATURE_MEMORY, _HOURLY_MEMORY = 0.45, 0.65, 0.55
+_CLEARNESS_SPREAD = 0.8  # of the Liu-Jordan distribution, whose days vary more than those files'
 _STEFAN_BOLTZMANN = 5.6697e-8
 
 Random = np.random.Generator
@@ -112,7 +113,7 @@ def _daily_clearness(monthly: Floats, above: Floats, random: Random) -> Floats:
         clearest = max(0.6313 + 0.267 * mean - 11.9 * (mean - 0.75) ** 8, mean + 0.02)
         quantile = (order[days].argsort().argsort() + 0.5) / len(days)
         options = _DARKEST_DAY + np.log1p(quantile * np.expm1(gammas * (clearest - _DARKEST_DAY))) / gammas
-        index[days] = options[np.argmin(abs((options - mean) @ above[days]))]
+        index[days] = mean + _CLEARNESS_SPREAD * (options[np.argmin(abs((options - mean) @ above[days]))] - mean)
     return index * _ratio(monthly * monthly_mean(above), monthly_mean(index * above))
 
 
@@ -149,7 +150,7 @@ def _temperature(means: MonthlyMeans, ghi: Floats, humidity: Floats, solar_hour:
     """Warm and cold spells grow with latitude; the daily range grows with the day's sunshine and with dry air."""
     spread = np.interp(abs(means.latitude), [10, 25, 40], [1.0, 2.2, 3.5])
     spells = _hourly(spread * _noise(random, 365, _TEMPERATURE_MEMORY))
-    swing = _hourly(np.sqrt(ghi.sum(axis=1) / 5000) * np.clip(18 - 0.15 * humidity, 4, 13))
+    swing = _hourly(np.sqrt(ghi.sum(axis=1) / 5000) * np.clip(19 - 0.15 * humidity, 4, 13))
     return _with_monthly_means(spells + swing * _daily_cycle(solar_hour), np.array(means.temperature_c)[MONTH])
 
 

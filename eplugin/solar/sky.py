@@ -31,7 +31,7 @@ class Sky:
 
     @classmethod
     def of(
-        cls, zenith: Floats, azimuth: Floats, *, dni: Floats, dhi: Floats, normal_w_m2: Floats, albedo: npt.ArrayLike
+        cls, zenith: Floats, azimuth: Floats, *, dni: Floats, dhi: Floats, normal_w_m2: Floats, albedo: float
     ) -> Sky:
         """From the sun's angles in degrees, with the zenith under 90°, and the extraterrestrial normal irradiance."""
         airmass = pvlib.atmosphere.get_relative_airmass(zenith)
@@ -46,7 +46,7 @@ class Sky:
             dni=dni,
             circumsolar=parts["circumsolar"] / np.cos(np.radians(zenith) - tilt),
             dome=np.stack([parts["isotropic"] * 2 / (1 + np.cos(tilt)), parts["horizon"] / np.sin(tilt)]),
-            reflected=np.asarray(albedo) * (dni * np.cos(np.radians(zenith)) + dhi),
+            reflected=albedo * (dni * np.cos(np.radians(zenith)) + dhi),
         )
 
     def on_planes(self, tilt: npt.ArrayLike, azimuth: npt.ArrayLike) -> tuple[Floats, Floats]:
