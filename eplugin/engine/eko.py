@@ -30,7 +30,7 @@ class EkoHouse(Settings):
     azimuth: float | None = Field(default=None, ge=0, le=360)
     modules: int | Literal["peak-load"] = 18
     inverter_kw: float | None = Field(default=None, ge=0.1, le=200)
-    losses: float = Field(default=0.075, ge=0, le=0.99)
+    losses: float = Field(default=0.07, ge=0, le=0.99)
 
     wall_u: float = Field(default=0.15, ge=0.05, le=1.2)
     roof_u: float = Field(default=0.10, ge=0.05, le=1.2)
@@ -38,7 +38,8 @@ class EkoHouse(Settings):
     glazing_u: float = Field(default=1.32, ge=0.5, le=5.8)
     glazing_shgc: float = Field(default=0.30, ge=0.1, le=0.85)
     glazing_m2: float = Field(default=34.05, ge=1, le=65)
-    veranda_m: float = Field(default=1.5, ge=0, le=5)
+    veranda_m: float = Field(default=2.0, ge=0, le=5)
+    open_windows_ach: float = Field(default=3.0, ge=0, le=20)
 
     summer_heating_c: float = Field(default=22.5, ge=5, le=28)
     summer_cooling_c: float = Field(default=25.5, ge=18, le=40)
@@ -49,7 +50,7 @@ class EkoHouse(Settings):
     heating_cop: float = Field(default=3.0, ge=1.5, le=7)
 
     water_c: float = Field(default=42.0, ge=40, le=75)
-    hot_water_litres_per_day: float = Field(default=110.0, ge=0, le=500)
+    hot_water_litres_per_day: float = Field(default=117.0, ge=0, le=500)
     tank_litres: float = Field(default=200.0, ge=50, le=1000)
     lights_kwh_per_year: float = Field(default=436.0, ge=0, le=5000)
     appliances_kwh_per_year: float = Field(default=2000.0, ge=0, le=20000)
