@@ -1,0 +1,254 @@
+"""Which columns tell the time, and what the clock read in each row."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from eplugin.core.errors import InputError
+from eplugin.measured.dates import DAY, NONE, Fields, Ints, Mask, days_in_order, epoch_days, find_order, parse_cells
+from eplugin.measured.notes import Notes, counted
+from eplugin.measured.settings import DataFile
+from eplugin.measured.spelling import words
+from eplugin.measured.table import Table, Texts
+
+TYPICAL_YEAR = 2017
+"""The year for dates that have none; the leap year before it where they include 29 February."""
+
+_START = re.compile(r"\b(start\w*|from|begin\w*|von|van|inicio|desde|debut|fran)\b")
+_END = re.compile(r"\b(end|ends|ending|ended|end(time|date)|until|to|bis|tot|ende|fim|fin|hasta|till|slut\w*)\b")
+_WHEN = re.compile(r"date|time|stamp|datum|zeit|\b(data|fecha|tid|epoch|start|day|ts|column 1)\b")
+_PARTS = {
+    "year": r"year|yr|ano|jahr|ar|annee",
+    "month": r"month|mo|mes|monat|manad|mois",
+    "day": r"day|dy|dia|tag|dag|jour",
+    "hour": r"(hour|hr|he|hora|stunde|timme|heure|uur|time|zeit|uhrzeit|tid)( .*)?",
+    "minute": r"minute|min|minuto",
+}
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """The columns of a row's stamp (`date`, `hour`, ...), and of its interval's end where the file has both."""
+
+    stamp: dict[str, int]
+    end: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def used(self) -> set[int]:
+        return {*self.stamp.values(), *self.end.values()}
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """Clock readings, in seconds since 1970, of the table's `rows` that have one."""
+
+    rows: Ints
+    clock: Ints
+    offset: Ints | None
+    length: Ints | None
+    marks: str | None
+    """"start" or "end", where the file says which the stamps are."""
+
+
+def find_time_columns(table: Table) -> TimeColumns:
+    """A date with or without a time beside it; two of them; or columns for month, day and hour."""
+    names, kinds = [words(name) for name in table.layout.names], table.layout.kinds
+    numbers = [column for column, kind in enumerate(kinds) if kind == "number"]
+    parts = {part: n for part, pattern in _PARTS.items() for n in numbers[::-1] if re.fullmatch(pattern, names[n])}
+    dates = [column for column, kind in enumerate(kinds) if kind == "date"]
+    times = [column for column, kind in enumerate(kinds) if kind == "time"]
+    if not dates and not {"month", "day"} <= parts.keys():
+        dates = [n for n in numbers if _WHEN.search(names[n]) and _number_scale(table.cells(n))]
+        parts = {part: column for part, column in parts.items() if column not in dates}
+        if not dates:
+            raise InputError(
+                f"no column holds dates. The first row of data begins {', '.join(table.sample[0][:3])[:60]!r}",
+                file=table.path,
+                remedy="Write stamps like 2024-01-31 13:00, or give columns named month, day and hour.",
+            )
+    # A date that hardly changes (an export date, a billing month) is not the stamp.
+    variety = {column: len(set(table.cells(column))) for column in dates}
+    dates = [column for column in dates if 4 * variety[column] >= max(variety.values())]
+    (date, end_date), (time, end_time) = _start_and_end(dates, names), _start_and_end(times, names)
+    stamp = (
+        {"date": date} if date is not None else {key: parts[key] for key in ("year", "month", "day") if key in parts}
+    )
+    if time is not None:
+        stamp["time"] = time
+    elif date is None or not any(re.search(r"\d[:h]\d|\d [AaPp]", cell) for cell in table.cells(date)):
+        stamp |= {key: parts[key] for key in ("hour", "minute") if key in parts}
+    end = {key: column for key, column in (("date", end_date), ("time", end_time)) if column is not None}
+    return TimeColumns(stamp, end if "time" in end or "time" not in stamp else {})
+
+
+def _start_and_end(columns: list[int], names: list[str]) -> tuple[int | None, int | None]:
+    ends = [column for column in columns if _END.search(names[column]) and not _START.search(names[column])]
+    starts = [column for column in columns if column not in ends]
+    return next(iter(starts or ends), None), ends[0] if starts and ends else None
+
+
+def _number_scale(cells: list[str]) -> str | None:
+    """What numbers in a date column count, told by their size."""
+    middle = _floats(np.array(cells or [""], dtype=object)).median()
+    scales = {
+        "serial": (2e4, 7e4),
+        "ymd": (1.9e7, 2.2e7),
+        "s": (3e8, 4e9),
+        "ymdhm": (1.9e11, 2.2e11),
+        "ms": (3e11, 4e12),
+    }
+    return next((name for name, (low, high) in scales.items() if low < middle < high), None)
+
+
+def _floats(cells: Texts) -> pd.Series[float]:
+    codes, unique = pd.factorize(cells)
+    values = pd.to_numeric(pd.Series([cell.strip().replace(",", ".") for cell in unique]), errors="coerce")
+    return pd.Series(values.where(values.abs() < 1e15).to_numpy(dtype=float)[codes])
+
+
+def _whole(cells: Texts) -> Ints:
+    return _floats(cells).fillna(NONE).to_numpy().astype(np.int64)
+
+
+def read_stamps(table: Table, where: TimeColumns, cells: dict[int, Texts], options: DataFile, notes: Notes) -> Stamps:
+    """Read the time columns. Rows without a stamp (blank rows, totals, repeated headers) are passed over."""
+    reader = _Reader(table, cells, options, notes)
+    days, seconds, offset, until = reader.moment(where.stamp)
+    rows = reader.dated_rows(where.stamp, days, seconds)
+    if where.end:
+        until = reader.moment(where.end)[:2]
+    pick = slice(None) if len(rows) == len(days) else rows
+    clock = days[pick] * DAY + np.maximum(seconds[pick], 0)
+    names = [table.layout.names[column] for column in where.stamp.values()]
+    notes.decide(f"Time is in {' and '.join(map(repr, names))}.")
+    label = words(" ".join(names))
+    marks = "start" if until or _START.search(label) else "end" if _END.search(label) or seconds.max() == DAY else None
+    length = _lengths(clock, until[0][pick], until[1][pick]) if until else None
+    offset = offset[pick]
+    if (offset == NONE).any() and (offset != NONE).any():
+        place = table.place(int(rows[(offset == NONE).argmax()]))
+        cause = "this stamp has no UTC offset, but others have"
+        raise InputError(cause, file=table.path, place=place, remedy="Write all stamps in one way.")
+    return Stamps(rows, clock, None if offset[0] == NONE else offset.astype(np.int64), length, marks)
+
+
+def _lengths(clock: Ints, end_days: Ints, end_seconds: Ints) -> Ints | None:
+    """Interval lengths from their ends, which may lack a date, be inclusive (00:59), or span a clock change."""
+    length = np.where(
+        end_days == NONE, (end_seconds - clock) % DAY, end_days * DAY + np.maximum(end_seconds, 0) - clock
+    )
+    if (end_seconds == NONE).all():
+        inclusive = not np.isin(clock + length, clock).any() and (len(clock) > 1 or not length.any())
+        return np.maximum(length + DAY * inclusive, DAY)
+    length = length + (length % 60 == 59)
+    length += 60 * (length % 300 == 240) * (np.median(length) % 300 == 240)
+    usual = int(np.median(length))
+    odd = (length <= 0) | (end_seconds < 0) | ((length == usual + 3600) & (usual < DAY))
+    return np.where(odd, usual, length) if usual > 0 else None
+
+
+@dataclass
+class _Reader:
+    table: Table
+    cells: dict[int, Texts]
+    options: DataFile
+    notes: Notes
+    order: str | None = None
+
+    def moment(self, columns: dict[str, int]) -> tuple[Ints, Ints, Ints, tuple[Ints, Ints] | None]:
+        """Days, seconds of the day and UTC offset of each row, and the days and seconds of a "from - to" cell's end."""
+        days = seconds = offset = np.full(len(self.cells[min(columns.values())]), NONE)
+        until = None
+        if "month" in columns:
+            days = self._from_parts(columns)
+        elif "date" in columns and self.table.layout.kinds[columns["date"]] == "number":
+            days, seconds, offset = self._from_numbers(columns["date"])
+        elif "date" in columns:
+            first, *second = parse_cells(self.cells[columns["date"]])
+            days, seconds, offset = self._days(columns["date"], first), first["seconds"], first["offset"]
+            until = (self._days(columns["date"], second[0]), second[0]["seconds"]) if second else None
+        if "time" in columns:
+            first, *second = parse_cells(self.cells[columns["time"]])
+            seconds, offset = np.maximum(first["seconds"], -1), first["offset"]
+            until = (np.full(len(days), NONE), second[0]["seconds"]) if second else until
+        elif "hour" in columns:
+            seconds = self._from_hours(columns)
+        return days, seconds, offset, until
+
+    def _days(self, column: int, fields: Fields) -> Ints:
+        given = self.options.date_order
+        self.order = self.order or find_order(self.table, column, self.cells[column], fields, given, self.notes)
+        return days_in_order(fields, self.order)
+
+    def _from_parts(self, columns: dict[str, int]) -> Ints:
+        month, day = _whole(self.cells[columns["month"]]), _whole(self.cells[columns["day"]])
+        if "year" in columns and self.options.year is None:
+            return epoch_days(_whole(self.cells[columns["year"]]), month, day)
+        year = self.options.year or TYPICAL_YEAR - bool(((month == 2) & (day == 29)).any())
+        self.notes.decide(f"The dates are placed in {year}; --year chooses another year.")
+        return epoch_days(np.full(len(day), year), month, day)
+
+    def _from_hours(self, columns: dict[str, int]) -> Ints:
+        hours = _floats(self.cells[columns["hour"]]).to_numpy()
+        if np.nanmax(hours, initial=0) >= 100:  # 1330 for 13:30
+            hours = hours // 100 + hours % 100 / 60
+        elif any(re.fullmatch(r"\d\d?\.[1-5]\d", cell) for cell in self.table.cells(columns["hour"])) and not (
+            (np.round(hours % 1, 2) >= 0.6).any() or (hours % 1 == 0.5).sum() > (np.round(hours % 1, 2) == 0.3).sum()
+        ):  # 13.30
+            hours = hours // 1 + hours % 1 / 0.6
+        elif np.nanmax(hours, initial=0) < 1:  # a spreadsheet's fraction of a day
+            hours = np.round(hours * 1440) / 60
+        if "minute" in columns:
+            minutes = _floats(self.cells[columns["minute"]]).to_numpy()
+            hours = hours + minutes / 60 - (np.nanmax(hours, initial=0) == 24 and np.nanmax(minutes, initial=0) > 0)
+        return np.where((hours >= 0) & (hours <= 24), np.round(hours * 3600), -1).astype(np.int64)
+
+    def _from_numbers(self, column: int) -> tuple[Ints, Ints, Ints]:
+        scale, values = _number_scale(self.table.cells(column)), _floats(self.cells[column]).to_numpy()
+        known = np.isfinite(values)
+        values, none = np.where(known, values, 0), np.full(len(values), NONE)
+        if scale in ("ymd", "ymdhm"):
+            date, time = np.divmod(values.astype(np.int64), 10_000 if scale == "ymdhm" else 1)
+            return epoch_days(date // 10_000, date // 100 % 100, date % 100), time // 100 * 3600 + time % 100 * 60, none
+        if scale == "serial":
+            self.notes.decide("Dates are a spreadsheet's serial numbers, counted from 1900.")
+            total = (values - 25569) * DAY
+            minutes = np.round(total / 60) * 60
+            total = minutes if (np.abs(total - minutes)[known] < 5).all() else total
+        else:
+            self.notes.decide("Stamps are Unix times.")
+            total = values / (1000 if scale == "ms" else 1)
+        days, seconds = np.divmod(np.round(total).astype(np.int64), DAY)
+        offset = none if scale == "serial" else np.zeros(len(days), np.int64)
+        return np.where(known & (days > -25567) & (days < 84000), days, NONE), seconds, offset
+
+    def dated_rows(self, columns: dict[str, int], days: Ints, seconds: Ints) -> Ints:
+        """The rows with a stamp. One whose stamp is damaged, not merely absent, is an error."""
+        dated: Mask = (days != NONE) & (seconds != -1)
+        rows, labelled = np.flatnonzero(dated), []
+        last = rows[-1] if len(rows) else len(days)
+        for row in np.flatnonzero(~dated):
+            text = " ".join(self.cells[column][row].strip() for column in columns.values()).strip()
+            if re.match(r"\d", text) and (row < last or re.match(r"\d+[-/. ]\d+[-/. ]\d", text)):
+                hint = ", or check --date-order" if self.options.date_order else ""
+                raise InputError(
+                    f"{text[:60]!r} is not a valid date and time",
+                    file=self.table.path,
+                    place=self.table.place(int(row)),
+                    remedy=f"Mend or remove the row{hint}.",
+                )
+            if text:
+                labelled.append((row, text))
+        if not len(rows):
+            raise InputError("no row has a date", file=self.table.path, remedy="Write stamps like 2024-01-31 13:00.")
+        if labelled:
+            row, text = labelled[0]
+            tell = self.notes.warn if row < last else self.notes.decide
+            tell(
+                f"Passed over {counted(len(labelled), 'row')} without a date ({self.table.place(row)}: {text[:40]!r})."
+            )
+        return rows
