@@ -1,0 +1,130 @@
+"""Step 3 of billing: monthly bills from usage, for any number of designs at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eplugin.core.flows import Floats
+from eplugin.economics.buckets import Months
+from eplugin.economics.ledger import Ledger, run_ledger
+from eplugin.economics.tariff import Compensation, Tariff
+from eplugin.economics.usage import Usage, above_first_tier, tier_scale
+
+
+@dataclass(frozen=True)
+class Bills:
+    """Money by [..., year, month]: total = energy + demand + fixed + minimum + credit_charge + vat − export_income."""
+
+    energy: Floats
+    demand: Floats
+    fixed: Floats
+    minimum: Floats
+    credit_charge: Floats
+    vat: Floats
+    export_income: Floats
+    total: Floats
+    ledger: Ledger | None
+
+
+def bill(
+    tariff: Tariff,
+    months: Months,
+    usage: Usage,
+    *,
+    start_year: int,
+    buy_index: Floats | None = None,
+    sell_index: Floats | None = None,
+) -> Bills:
+    """The bills of consecutive years. The indices, by [..., year], scale all charges and all export prices."""
+    buy, sell = (1.0 if index is None else index[..., None] for index in (buy_index, sell_index))
+    billed, ledger = usage.bought_kwh, None
+    credit_charge = income = np.zeros(months.days.shape)
+    if tariff.compensation.kind == "net_metering":
+        ledger = run_ledger(tariff, months, usage.bought_kwh, usage.sold_kwh)
+        billed, income = ledger.billed, ledger.cash
+        if tariff.compensation.charge_per_kwh:
+            compensated = all_periods(usage.bought_kwh - billed)
+            credit_charge = compensated * _credit_price(tariff.compensation, months, start_year)
+    elif tariff.compensation.kind != "none":
+        income = _weighted(usage.sold_kwh, tariff.sell_prices)
+        income = income if usage.timed_income is None else income + usage.timed_income
+
+    energy = _energy(tariff, months, billed)
+    energy = buy * (energy if usage.timed_cost is None else energy + usage.timed_cost)
+    demand = buy * _demand(tariff, months, usage.peak_kw)
+    fixed = buy * (tariff.fixed_per_month * months.coverage + tariff.fixed_per_day * months.days)
+    credit_charge, income = buy * credit_charge, sell * income
+    charges = energy + demand + fixed + credit_charge
+    minimum = buy * _unused_minimum_kwh(tariff, months, billed)
+    if tariff.minimum_per_month or tariff.minimum_per_year:
+        minimum = minimum + _top_up(tariff, buy * months.coverage, charges + minimum - income)
+    charges = charges + minimum
+    vat = tariff.vat * charges
+    parts = np.broadcast_arrays(energy, demand, fixed, minimum, credit_charge, vat, income, charges + vat - income)
+    return Bills(*parts, ledger=ledger)  # type: ignore[misc]
+
+
+def all_periods(kwh: Floats) -> Floats:
+    """The sum over the last axis."""
+    return _weighted(kwh, [1.0] * kwh.shape[-1])
+
+
+def _weighted(kwh: Floats, weights: list[float]) -> Floats:
+    # On so short an axis this is several times faster than `sum` or `@`.
+    return np.einsum("...p,p->...", kwh, np.array(weights))  # type: ignore[no-any-return]
+
+
+def _energy(tariff: Tariff, months: Months, billed: Floats) -> Floats:
+    """Tiers count the month's use in all periods, and each period takes its share of every tier."""
+    periods = list(tariff.periods.values())
+    cost = _weighted(billed, [period.first_price + tariff.tax_per_kwh for period in periods])
+    if tariff.tier_filling == "shared" and any(period.tiers for period in periods):
+        total, scale = all_periods(billed), tier_scale(tariff, months)
+        divisor = np.where(total > 0, total, 1)
+        for number, period in enumerate(periods):
+            cost += billed[..., number] / divisor * above_first_tier(period, total, scale)
+    return cost
+
+
+def _demand(tariff: Tariff, months: Months, peak_kw: Floats | None) -> Floats:
+    cost = np.zeros(months.days.shape)
+    if peak_kw is not None:
+        for number, charge in enumerate(tariff.demand.values()):
+            peak = peak_kw[..., number]
+            cost = cost + (charge.first_price * peak + above_first_tier(charge, peak)) * months.coverage
+    return cost
+
+
+def _unused_minimum_kwh(tariff: Tariff, months: Months, billed: Floats) -> Floats:
+    """The kWh short of the monthly floor, at the price of the cheapest period."""
+    if not tariff.minimum_kwh:
+        return np.zeros(months.days.shape)
+    price = min(period.first_price for period in tariff.periods.values()) + tariff.tax_per_kwh
+    return price * np.maximum(tariff.minimum_kwh * months.coverage - all_periods(billed), 0)
+
+
+def _top_up(tariff: Tariff, scale: Floats, owed: Floats) -> Floats:
+    """What lifts each month, then each year, to its minimum. Income beyond all charges is still paid."""
+    top_up = np.maximum(tariff.minimum_per_month * scale - np.maximum(owed, 0), 0)
+    short = tariff.minimum_per_year * scale.mean(axis=-1) - np.maximum((owed + top_up).sum(axis=-1), 0)
+    is_last = (np.cumsum(scale[..., ::-1] > 0, axis=-1)[..., ::-1] == 1) & (scale > 0)
+    with_year: Floats = top_up + is_last * np.maximum(short, 0)[..., None]
+    return with_year
+
+
+def calendar_years(months: Months, start_year: int) -> Floats:
+    """The calendar year of each bill, if the first is in `start_year`."""
+    return (start_year + (months.first % 12 + np.arange(months.days.size)) // 12).reshape(months.days.shape) * 1.0
+
+
+def _credit_price(rules: Compensation, months: Months, start_year: int) -> Floats:
+    """The charge per compensated kWh in each month. A share holds from its year until the next one listed."""
+    year = calendar_years(months, start_year)
+    share = np.full(year.shape, 0.0 if rules.charge_shares else 1.0)
+    for first_year, own in rules.charge_shares:
+        share[year >= first_year] = own
+    if rules.exempt_if_before and rules.exempt_through and start_year < rules.exempt_if_before:
+        share[year <= rules.exempt_through] = 0
+    return rules.charge_per_kwh * share

@@ -1,0 +1,197 @@
+"""The lifetime cash flow, for any number of designs at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import numpy.typing as npt
+
+from eplugin.core.flows import Floats
+from eplugin.economics.billing import Bills, all_periods, bill, calendar_years
+from eplugin.economics.buckets import Months
+from eplugin.economics.settings import Economics
+from eplugin.economics.tariff import Incentives, Tariff
+from eplugin.economics.usage import Usage
+
+
+@dataclass(frozen=True, kw_only=True)
+class CashFlow:
+    """Money and energy by [..., year], from year 1, except for the sums paid or borrowed at the start, by [...]."""
+
+    economics: Economics
+    without_pv: Bills
+    with_pv: Bills
+    pv_kwh: Floats
+    self_consumed_kwh: Floats
+    retail_price: Floats
+    """What a kWh costs without PV in the first year, taxes included and fixed and demand charges left out."""
+    investment: Floats
+    """With VAT and fees, less the subsidy."""
+    subsidy: Floats
+    borrowed: Floats
+    saving: Floats
+    incentives: Floats
+    upkeep: Floats
+    levies: Floats
+    replacements: Floats
+    residual_value: Floats
+    loan_payments: Floats
+
+    @property
+    def running_costs(self) -> Floats:
+        """Operation and maintenance, with the fees and taxes on owning PV."""
+        return self.upkeep + self.levies
+
+
+def pv_factors(economics: Economics) -> Floats:
+    """The share of the first year's PV output that each year gives: (1 − degradation)^(year − 1)."""
+    return _growth(-economics.degradation, economics.years)
+
+
+def first_calendar_year(economics: Economics, tariff: Tariff, months: Months) -> int:
+    """The calendar year in which the system starts: as given, else the tariff's year, else that of the flows."""
+    return economics.start_year or tariff.year or 1970 + months.first // 12
+
+
+def capital_recovery_factor(rate: float, years: int) -> float:
+    """The equal payment at the end of each year that repays 1: r / (1 − (1 + r)^−n)."""
+    return 1 / float((_growth(rate, years + 1)[1:] ** -1.0).sum())
+
+
+def cash_flow(
+    economics: Economics,
+    tariff: Tariff,
+    months: Months,
+    *,
+    without_pv: Usage,
+    with_pv: Usage,
+    pv_kwp: npt.ArrayLike,
+    battery_kwh: npt.ArrayLike = 0,
+) -> CashFlow:
+    """Bill each year of the lifetime with and without PV, and add what owning the system costs and earns.
+
+    `months` are those of the calendar, and both usages have `economics.years` years. The sizes have the leading axes of
+    `with_pv`; `without_pv` needs none.
+    """
+    kwp, battery = np.asarray(pv_kwp, dtype=float), np.asarray(battery_kwh, dtype=float)
+    months, start_year = months.repeated(economics.years), first_calendar_year(economics, tariff, months)
+    inflating, fixed_money = _money_indices(economics)
+    buy = _price_index(economics.price_path, economics.price_escalation, inflating)
+    sell = _price_index(economics.export_price_path, economics.export_escalation, inflating)
+    sell = sell if tariff.compensation.escalates else fixed_money
+    before, after = (
+        bill(tariff, months, usage, start_year=start_year, buy_index=buy, sell_index=sell)
+        for usage in (without_pv, with_pv)
+    )
+
+    with_vat = 1 + economics.capex_vat
+    pv_cost = _pv_cost(economics, kwp)
+    battery_cost = battery * (economics.battery.cost_per_kwh if economics.battery else 0)
+    first_cost = (pv_cost + battery_cost) * with_vat
+    subsidy = _subsidy(economics, tariff.incentives, pv_cost, kwp) * (first_cost > 0)
+    investment = first_cost + economics.fees * (first_cost > 0) - subsidy
+    upkeep = economics.om_share * first_cost + economics.om_per_kwp * kwp * with_vat
+    new_batteries = battery_cost[..., None] * _batteries_bought(economics, battery, with_pv.discharge_kwh)
+    year = np.arange(1, economics.years + 1)
+    loan = economics.loan
+    borrowed = np.maximum(investment, 0) * (loan.share if loan else 0)
+    repayment = capital_recovery_factor(loan.rate, loan.years) * (year <= loan.years) if loan else 0 * year
+    first_kwh = all_periods(without_pv.bought_kwh)[..., 0, :].sum(axis=-1)
+    first_energy = before.energy[..., 0, :].sum(axis=-1) * (1 + tariff.vat)
+    return CashFlow(
+        economics=economics,
+        without_pv=before,
+        with_pv=after,
+        pv_kwh=with_pv.pv_kwh,
+        self_consumed_kwh=with_pv.self_consumed_kwh,
+        retail_price=first_energy / np.where(first_kwh > 0, first_kwh, np.nan),
+        investment=investment,
+        subsidy=subsidy,
+        borrowed=borrowed,
+        saving=all_periods(before.total) - all_periods(after.total),
+        incentives=_incentives(tariff.incentives, with_pv, calendar_years(months, start_year)) * fixed_money,
+        upkeep=upkeep[..., None] * inflating,
+        levies=_levies(tariff.incentives, with_pv, kwp) * inflating,
+        replacements=(_replacements(economics, pv_cost, kwp) + new_batteries * inflating) * with_vat,
+        residual_value=economics.residual_share * first_cost[..., None] * (year == economics.years) * inflating,
+        loan_payments=borrowed[..., None] * repayment * fixed_money,
+    )
+
+
+def _growth(rate: float, years: int) -> Floats:
+    return (1.0 + rate) ** np.arange(years, dtype=float)
+
+
+def _money_indices(economics: Economics) -> tuple[Floats, Floats]:
+    """By year: an amount that keeps its real value, and one that is fixed in money."""
+    inflation = _growth(economics.inflation, economics.years)
+    ones = np.ones(economics.years)
+    return (inflation, ones) if economics.basis == "nominal" else (ones, 1 / inflation)
+
+
+def _price_index(path: tuple[float, ...] | None, escalation: float | None, inflating: Floats) -> Floats:
+    if path:
+        return np.array(path[: len(inflating)]) / path[0]
+    return inflating if escalation is None else _growth(escalation, len(inflating))
+
+
+def _pv_cost(economics: Economics, kwp: Floats) -> Floats:
+    """Before VAT. The curve is linear between its points, and level beyond them."""
+    per_wp: Floats | float = economics.capex_per_wp or sum((economics.capex_components or {}).values())
+    if economics.capex_curve:
+        sizes, costs = zip(*economics.capex_curve, strict=True)
+        per_wp = np.interp(kwp, sizes, costs)
+    return np.asarray(1000 * kwp * per_wp + (economics.capex or 0) * (kwp > 0))
+
+
+def _cap(limit: float | None) -> float:
+    return np.inf if limit is None else limit
+
+
+def _subsidy(economics: Economics, rules: Incentives, pv_cost: Floats, kwp: Floats) -> Floats:
+    """A share of the PV's cost with VAT, within the tariff's limits, and the fixed amount."""
+    share = rules.subsidy_share if economics.subsidy_share is None else economics.subsidy_share
+    if rules.subsidy_max_cost_per_kwp is not None:
+        pv_cost = np.minimum(pv_cost, rules.subsidy_max_cost_per_kwp * kwp)
+    return np.minimum(share * pv_cost * (1 + economics.capex_vat), _cap(rules.subsidy_max)) + economics.subsidy
+
+
+def _incentives(rules: Incentives, usage: Usage, calendar_year: Floats) -> Floats:
+    """Certificates on all PV energy, and the tax credit on the least of a year's exports, its imports and the limit."""
+    income = rules.certificate_per_kwh * usage.pv_kwh * (np.arange(len(calendar_year)) < rules.certificate_years)
+    if rules.tax_credit_per_kwh:
+        in_force = calendar_year <= _cap(rules.tax_credit_last_year)
+        bought, sold = ((all_periods(kwh) * in_force).sum(axis=-1) for kwh in (usage.bought_kwh, usage.sold_kwh))
+        credited = np.minimum(np.minimum(bought, np.minimum(sold, usage.pv_kwh)), _cap(rules.tax_credit_max_kwh))
+        income = income + rules.tax_credit_per_kwh * credited
+    return np.asarray(income)
+
+
+def _levies(rules: Incentives, usage: Usage, kwp: Floats) -> Floats:
+    tax = rules.self_consumption_tax_per_kwh * (kwp >= rules.self_consumption_tax_from_kwp)
+    return np.asarray((rules.fee_per_year * (kwp > 0))[..., None] + tax[..., None] * usage.self_consumed_kwh)
+
+
+def _replacements(economics: Economics, pv_cost: Floats, kwp: Floats) -> Floats:
+    inflating, fixed_money = _money_indices(economics)
+    costs = np.zeros(economics.years)
+    for part in economics.replacements:
+        cost = part.share * pv_cost + part.per_kwp * kwp + part.cost * (kwp > 0)
+        due = np.isin(np.arange(1, economics.years + 1), part.years)
+        costs = costs + cost[..., None] * due * (inflating if part.inflates else fixed_money)
+    return costs
+
+
+def _batteries_bought(economics: Economics, battery_kwh: Floats, discharge_kwh: Floats) -> Floats:
+    """The share of the battery's first cost that falls due in each year. None is bought in the last.
+
+    A year wears the battery by the greater of 1 / life in years and its full cycles / life in cycles.
+    """
+    if economics.battery is None:
+        return np.zeros(economics.years)
+    cycles = discharge_kwh / np.where(battery_kwh > 0, battery_kwh, np.inf)[..., None]
+    wear = np.maximum(1 / economics.battery.life_years, cycles / economics.battery.life_cycles)
+    bought = np.diff(np.floor(np.cumsum(wear, axis=-1) + 1e-9), prepend=0)
+    bought[..., -1] = 0
+    return bought * economics.battery.replacement_share

@@ -1,0 +1,104 @@
+"""Investment figures from yearly energies and an assumed self-consumed share, as in Rodrigues et al."""
+
+from __future__ import annotations
+
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from eplugin.core.errors import InputError
+from eplugin.core.flows import Floats
+from eplugin.core.settings import Settings
+from eplugin.economics import results
+from eplugin.economics.buckets import Months
+from eplugin.economics.cashflow import cash_flow, first_calendar_year, pv_factors
+from eplugin.economics.catalogue import tariffs_of
+from eplugin.economics.results import Assessment
+from eplugin.economics.settings import Amount, Economics, Share
+from eplugin.economics.tariff import Tariff
+from eplugin.economics.usage import Usage
+
+_DAYS = np.array([[31.0, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]])
+
+
+class YearlyEnergy(Settings):
+    """The first year's energies. `period_shares` divides them among the periods of a time-of-use tariff."""
+
+    pv_kwp: float = Field(gt=0, le=1e6)
+    pv_kwh: float = Field(gt=0, le=1e10)
+    self_consumed_share: Share
+    load_kwh: Amount | None = None
+    period_shares: dict[str, Share] | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.load_kwh is not None and self.pv_kwh * self.self_consumed_share > self.load_kwh * (1 + 1e-9):
+            raise ValueError("more PV energy is self-consumed than the whole load. Lower `self_consumed_share`.")
+        if self.period_shares and abs((total := sum(self.period_shares.values())) - 1) > 0.025:
+            raise ValueError(f"`period_shares` add up to {total:g}. They must add up to 1.")
+        return self
+
+
+def estimate(energy: YearlyEnergy, economics: Economics) -> Assessment:
+    """The figures under each tariff. The share stays as the PV degrades, and all twelve months are alike."""
+    if not economics.has_investment:
+        raise InputError("no investment is given", remedy="Give `capex_per_wp`, or the whole cost as `capex`.")
+    return results.compare([_one(name, tariff, energy, economics) for name, tariff in tariffs_of(economics).items()])
+
+
+def _one(name: str, tariff: Tariff, energy: YearlyEnergy, economics: Economics) -> Assessment:
+    _check(name, tariff, energy)
+    shares = _period_shares(name, tariff, energy)
+    pv = energy.pv_kwh * pv_factors(economics)
+    used = pv * (0 if tariff.compensation.kind == "feed_in" else energy.self_consumed_share)
+    load, none = np.full_like(pv, energy.load_kwh or energy.pv_kwh), np.zeros_like(pv)
+
+    def usage(pv: Floats, used: Floats) -> Usage:
+        bought, sold = (kwh[:, None, None] * np.tile(shares / 12, (12, 1)) for kwh in (load - used, pv - used))
+        return Usage(bought_kwh=bought, sold_kwh=sold, pv_kwh=pv, self_consumed_kwh=used, discharge_kwh=none)
+
+    months = Months(0, np.ones_like(_DAYS), _DAYS)
+    cash = cash_flow(
+        economics, tariff, months, without_pv=usage(none, none), with_pv=usage(pv, used), pv_kwp=energy.pv_kwp
+    )
+    result = results.begin(name, tariff, cash.without_pv, cash.with_pv)
+    results.add_lifetime(result, cash, months, first_calendar_year(economics, tariff, months))
+    if economics.start_year is None and tariff.year is None:
+        result.summary["assumptions"]["start_year"] = None
+    if energy.load_kwh is None:
+        unknown = ["bill_without_pv", "bill_with_pv", "bill_parts", "cost_with_bills"]
+        result.summary |= dict.fromkeys(unknown)
+        result.summary["reasons"] |= dict.fromkeys(unknown, "the yearly load is not given")
+        result.tables["cash_flow"] = result.tables["cash_flow"].drop(columns=unknown[:2])
+    if tariff.demand:
+        result.warnings.append(f"Yearly energies show no peaks, so the demand charges of {name} are left out.")
+    return result
+
+
+def _check(name: str, tariff: Tariff, energy: YearlyEnergy) -> None:
+    if tariff.series or tariff.compensation.series or tariff.tier_filling == "in_order":
+        raise InputError(
+            f"tariff {name} prices each hour on its own, which yearly energies cannot follow",
+            remedy="Give mean prices, or use `eplugin run` or `eplugin analyse`.",
+        )
+    depends_on_load = (
+        tariff.compensation.kind == "net_metering"
+        or any(period.tiers for period in tariff.periods.values())
+        or any((tariff.minimum_kwh, tariff.minimum_per_month, tariff.minimum_per_year))
+        or tariff.incentives.tax_credit_per_kwh
+    )
+    if depends_on_load and not energy.load_kwh:
+        raise InputError(f"under tariff {name} the saving depends on the yearly load", remedy="Give `load_kwh`.")
+
+
+def _period_shares(name: str, tariff: Tariff, energy: YearlyEnergy) -> Floats:
+    if len(tariff.periods) == 1:
+        return np.ones(1)
+    given = energy.period_shares or {}
+    if not given or given.keys() - tariff.periods.keys():
+        raise InputError(
+            f"tariff {name} has the periods {', '.join(tariff.periods)}",
+            remedy="Give the share of the PV energy that falls in each, as `period_shares`.",
+        )
+    return np.array([given.get(period, 0) for period in tariff.periods]) / sum(given.values())

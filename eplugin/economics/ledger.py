@@ -1,0 +1,96 @@
+"""The kWh credits of net metering, month by month over a lifetime, for any number of designs at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eplugin.core.flows import Floats
+from eplugin.economics.buckets import Months
+from eplugin.economics.schedule import MONTH_STARTS
+from eplugin.economics.tariff import Tariff
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """In kWh, by [..., year, month]. Over any run of months from the first, earned = used + lapsed + left."""
+
+    earned: Floats
+    """Exports beyond those that offset the same month's imports in their own period."""
+    used: Floats
+    """Spent on a bill, or paid out."""
+    paid_out: Floats
+    lapsed: Floats
+    left: Floats
+    """The balance after each month."""
+    cash: Floats
+    """What the cash-out paid, at first-year prices."""
+    billed: Floats
+    """The imports that no export or credit offset, by [..., year, month, period]."""
+
+
+def run_ledger(tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Floats) -> Ledger:
+    """Each month, exports offset imports of their own period; then credits do, oldest first; then those of other periods.
+
+    Oldest first needs no list of credits: those that have left a period's account are always its earliest, so what is
+    older than the limit lapses if the balance exceeds what has been earned since.
+    """
+    rules, lead, periods = tariff.compensation, bought_kwh.shape[:-1], bought_kwh.shape[-1]
+    count = months.days.size
+    # By [month, period, design], so that each step works on contiguous designs.
+    due, earned = (kwh.reshape(-1, count, periods).transpose(1, 2, 0).copy() for kwh in (bought_kwh, sold_kwh))
+    floor = tariff.minimum_kwh * months.coverage.reshape(count, 1)
+    dearest_first = np.argsort(tariff.credit_values, kind="stable")[::-1].tolist()
+    room = np.maximum(due.sum(axis=1) - floor, 0)
+    for period in dearest_first:
+        offset = np.minimum(due[:, period], earned[:, period])
+        if not rules.nets_below_minimum:
+            offset = np.minimum(offset, room)
+        due[:, period] -= offset
+        earned[:, period] -= offset
+        room = np.maximum(room - offset, 0)
+
+    transfers = _transfers(tariff, dearest_first)
+    prices = np.array(tariff.sell_prices)
+    is_paid = (prices != 0).astype(float)
+    total = np.cumsum(earned, axis=0)
+    balance = np.zeros_like(earned[0])
+    used, paid_out, lapsed, left, cash = np.zeros((5, *room.shape))
+    for month in np.flatnonzero(months.coverage.ravel()).tolist():
+        of_year = (months.first + month) % 12
+        balance += earned[month]
+        for source, target, ratio in transfers[of_year]:
+            offset = np.minimum(np.minimum(due[month, target], room[month]), balance[source] * ratio)
+            spent = np.minimum(offset / ratio, balance[source])
+            due[month, target] -= offset
+            room[month] -= offset
+            balance[source] -= spent
+            used[month] += spent
+        if of_year + 1 == rules.cash_out_month:
+            cash[month], paid_out[month], lapsed[month] = prices @ balance, is_paid @ balance, (1 - is_paid) @ balance
+            balance[:] = 0
+        if rules.expiry_months is not None and month >= rules.expiry_months:
+            young = np.minimum(balance, total[month] - total[month - rules.expiry_months])
+            lapsed[month] += (balance - young).sum(axis=0)
+            balance = young
+        left[month] = balance.sum(axis=0)
+
+    monthly = (earned.sum(axis=1), used + paid_out, paid_out, lapsed, left, cash)
+    return Ledger(*(one.T.reshape(lead) for one in monthly), due.transpose(2, 0, 1).reshape(*lead, periods))  # type: ignore[call-arg]
+
+
+def _transfers(tariff: Tariff, order: list[int]) -> list[list[tuple[int, int, float]]]:
+    """For each month of the year, in order: whose credits serve which period, and how many kWh each one offsets."""
+    across, values = tariff.compensation.across_periods, tariff.credit_values
+    by_month = []
+    for table in np.split(tariff.period_table(), MONTH_STARTS[1:]):
+        in_season = np.bincount(table.ravel(), minlength=len(order)) > 0
+        others = [
+            (source, target, values[source] / values[target] if across == "by_value" else 1.0)
+            for target in order
+            for source in order
+            if source != target and in_season[target] and not (across == "out_of_season" and in_season[source])
+        ]
+        by_month.append([(period, period, 1.0) for period in order] + others)
+    return by_month

@@ -1,0 +1,78 @@
+"""Price series, laid over the times of the flows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from eplugin.core.errors import InputError
+from eplugin.core.flows import Floats, starts
+from eplugin.economics.tariff import PriceSeries
+from eplugin.economics.timeline import HOUR, Ints, Timeline, milliseconds, stamps_of
+
+if TYPE_CHECKING:
+    ReadPrices = Callable[..., pd.Series[float]]
+    """Called as `read_prices(path, column=, tz=)`. It gives the file's numbers, unscaled, with start stamps."""
+
+
+def piece_prices(
+    pieces: Timeline, series: PriceSeries, zone: str | None, read_prices: ReadPrices | None
+) -> tuple[Floats, list[str]]:
+    """The mean price per kWh over each piece, and warnings. Times that the file lacks take another year's prices."""
+    if read_prices is None:
+        raise InputError("the tariff has a price series, which cannot be read here", file=series.file)
+    zone = series.time_zone or zone
+    prices = read_prices(series.file, column=series.column, tz=zone).dropna().sort_index()
+    prices = prices[~prices.index.duplicated()]
+    if len(prices) < 2:
+        raise InputError("the file holds fewer than two prices", file=series.file, remedy="Check `column`.")
+    stamps = starts(prices)
+    values = prices.to_numpy(dtype=float) * series.factor / (1000 if series.unit == "per_mwh" else 1)
+    begin = milliseconds(stamps)
+    length = _lengths(begin)
+    if series.monthly_mean:
+        local = stamps.tz_convert(zone or pieces.zone)
+        month = np.unique(local.year * 12 + local.month, return_inverse=True)[1]
+        values = (np.bincount(month, values * length) / np.bincount(month, length))[month]
+
+    found = _mean(begin, length, values, pieces.start, pieces.length)
+    borrowed = np.isnan(found)
+    own = stamps_of(pieces.start, "UTC")
+    shifts = range(stamps[0].year - own[-1].year - 1, stamps[-1].year - own[0].year + 2)
+    for years in sorted(shifts, key=abs):
+        if (lacking := np.isnan(found)).any():
+            moved = milliseconds(own[lacking] + pd.DateOffset(years=years))
+            found[lacking] = _mean(begin, length, values, moved, pieces.length[lacking])
+    if (lacking := np.isnan(found)).any():
+        raise InputError(
+            f"there is no price for {own[lacking][0].tz_convert(zone or pieces.zone):%d %B, %H:%M} in any year",
+            file=series.file,
+            remedy="Give prices for all the time that the flows cover.",
+        )
+    share = pieces.length[borrowed].sum() / pieces.length.sum()
+    warning = f"{series.file.name} has no prices for {share:.1%} of the time; the same dates of another year stand in."
+    return found, [warning] if borrowed.any() else []
+
+
+def _lengths(begin: Ints) -> Ints:
+    """A price holds until the next one, unless that is far later than usual: then the file has a gap."""
+    steps = np.diff(begin)
+    usual = int(np.median(steps))
+    steps = np.where(steps > 1.1 * max(usual, HOUR), usual, steps)
+    return np.append(steps, steps[-3:].max())
+
+
+def _mean(begin: Ints, length: Ints, values: Floats, start: Ints, span: Ints) -> Floats:
+    """The mean of a step function over each span, or NaN where it does not cover the span."""
+
+    def integral(heights: Floats, until: Ints) -> Floats:
+        step = np.maximum(np.searchsorted(begin, until, side="right") - 1, 0)
+        before = np.cumsum(heights * length) - heights * length
+        area: Floats = before[step] + heights[step] * np.clip(until - begin[step], 0, length[step])
+        return area
+
+    covered, area = (integral(one, start + span) - integral(one, start) for one in (np.ones(len(begin)), values))
+    return np.where(covered > span - 0.5, area / span, np.nan)

@@ -1,0 +1,212 @@
+"""One design's bills and cash flow as the summary, tables and warnings that users see."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eplugin.economics.billing import Bills, all_periods
+from eplugin.economics.buckets import Months
+from eplugin.economics.cashflow import CashFlow
+from eplugin.economics.figures import cumulative, figures, lcoe, payback_years, project_flows
+from eplugin.economics.ledger import Ledger
+from eplugin.economics.tariff import Tariff
+from eplugin.economics.usage import Usage
+
+FIGURES = (
+    "investment",
+    "npv",
+    "irr",
+    "profitability_index",
+    "simple_payback_years",
+    "discounted_payback_years",
+    "annuity",
+    "life_cycle_cost",
+    "lcoe",
+    "cost_of_self_consumed",
+    "grid_parity_rate",
+    "cost_with_bills",
+)
+_COMPARED = ("tariff", "bill_without_pv", "bill_with_pv", "saving", *FIGURES)
+_BILL_PARTS = ("energy", "demand", "fixed", "minimum", "credit_charge", "vat", "export_income")
+_CREDIT_FLOWS = ("earned", "used", "paid_out", "lapsed")
+_INVESTMENT_FACTORS = (0.5, 0.625, 0.75, 0.875, 1.0, 1.125, 1.25)
+
+
+@dataclass
+class Assessment:
+    """`summary` is ready for JSON. Each figure that is null has its reason in `summary["reasons"]`."""
+
+    summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def begin(name: str, tariff: Tariff, without_pv: Bills, with_pv: Bills) -> Assessment:
+    """An assessment that holds the first year's bills."""
+    before, after = float(without_pv.total[0].sum()), float(with_pv.total[0].sum())
+    summary = {
+        "tariff": name,
+        "tariff_title": tariff.title,
+        "compensation": tariff.compensation.kind,
+        "currency": tariff.currency,
+        "bill_without_pv": before,
+        "bill_with_pv": after,
+        "saving": before - after,
+        "bill_parts": {
+            case: {part: float(getattr(bills, part)[0].sum()) for part in _BILL_PARTS}
+            for case, bills in (("without_pv", without_pv), ("with_pv", with_pv))
+        },
+        **dict.fromkeys(FIGURES),
+        "reasons": {},
+        "credits_kwh": None,
+    }
+    examples = f"Tariff {name} uses examples, not sourced values, for: {'; '.join(tariff.examples)}. Put in your own."
+    return Assessment(summary, warnings=[examples] if tariff.examples else [])
+
+
+def withhold_lifetime(result: Assessment, reason: str) -> None:
+    """Say why there are no lifetime figures."""
+    result.summary["reasons"] |= dict.fromkeys(FIGURES, reason)
+
+
+def add_monthly_bills(result: Assessment, months: Months, usage: Usage, without_pv: Bills, with_pv: Bills) -> None:
+    """The table of the bills over all the time that the flows cover."""
+    columns = {
+        "days": months.days,
+        "bought_kwh": all_periods(usage.bought_kwh),
+        "sold_kwh": all_periods(usage.sold_kwh),
+        **{part: getattr(with_pv, part) for part in _BILL_PARTS},
+        "bill_with_pv": with_pv.total,
+        "bill_without_pv": without_pv.total,
+        "saving": without_pv.total - with_pv.total,
+    }
+    result.tables["bills"] = _by_month(columns, months.first)[months.coverage.ravel() > 0]
+
+
+def add_ledger(result: Assessment, ledger: Ledger | None, months: Months, over: str) -> None:
+    """The credits over the "lifetime" or the billed "period", with a warning if some are lost."""
+    if ledger is None:
+        return
+    columns = {f"{name}_kwh": getattr(ledger, name) for name in (*_CREDIT_FLOWS, "left")}
+    table = result.tables["credits"] = _by_month(columns, months.first)[months.coverage.ravel() > 0]
+    kwh = {name: float(table[f"{name}_kwh"].sum()) for name in _CREDIT_FLOWS} | {
+        "left": float(table["left_kwh"].iloc[-1])
+    }
+    result.summary["credits_kwh"] = {**kwh, "over": over}
+    lost = kwh["lapsed"] + kwh["left"]
+    opening = f"Unused credits under {result.summary['tariff']}:"
+    result.warnings = [warning for warning in result.warnings if not warning.startswith(opening)]
+    if kwh["lapsed"] >= 1 or lost > max(0.05 * kwh["earned"], 1):
+        result.warnings.append(
+            f"{opening} of {kwh['earned']:,.0f} kWh earned over the {over}, "
+            f"{kwh['lapsed']:,.0f} lapse and {kwh['left']:,.0f} are left at its end ({lost / kwh['earned']:.0%} in all)."
+        )
+
+
+def add_lifetime(result: Assessment, cash: CashFlow, months: Months, start_year: int) -> None:
+    """The investment figures, the cash flow, the ledger and the tables behind the charts."""
+    economics = cash.economics
+    found = {name: None if np.isnan(value) else float(value) for name, value in figures(cash).items()}
+    stated = ("years", "discount_rate", "discounting", "basis", "inflation", "degradation", "om_share")
+    result.summary |= found | {
+        "subsidy": float(cash.subsidy),
+        "retail_price": None if np.isnan(cash.retail_price) else float(cash.retail_price),
+        "assumptions": {key: getattr(economics, key) for key in stated}
+        | {"start_year": start_year, "replacement_years": (np.flatnonzero(cash.replacements) + 1).tolist()},
+    }
+    result.summary["reasons"] |= {name: _reason(name, found, cash) for name, value in found.items() if value is None}
+    for kind in ("simple", "discounted"):
+        first, final = found[f"first_{kind}_payback_years"], found[f"{kind}_payback_years"]
+        if first is not None and first != final:
+            again = "it never pays back again" if final is None else f"it pays back for good after {final:.1f}"
+            result.warnings.append(
+                f"Under {result.summary['tariff']} the {kind} payback after {first:.1f} years is undone by later "
+                f"costs; {again}."
+            )
+    result.tables |= {"cash_flow": _cash_flow_table(cash), "lcoe": _lcoe_table(cash), "payback": _payback_table(cash)}
+    from_start = replace(months, first=12 * (start_year - 1970) + months.first % 12)
+    add_ledger(result, cash.with_pv.ledger, from_start.repeated(economics.years), "lifetime")
+
+
+def compare(results: list[Assessment]) -> Assessment:
+    """The first assessment, with the main figures of all where there are several."""
+    main = results[0]
+    if len(results) > 1:
+        main.summary["comparison"] = [{key: one.summary[key] for key in _COMPARED} for one in results]
+        main.tables["tariffs"] = pd.DataFrame(main.summary["comparison"]).set_index("tariff")
+    main.warnings = list(dict.fromkeys(warning for one in results for warning in one.warnings))
+    return main
+
+
+def _reason(name: str, found: dict[str, float | None], cash: CashFlow) -> str:
+    if "payback" in name:
+        return f"never pays back within {cash.economics.years} years"
+    if name in ("irr", "equity_irr"):
+        at_start = project_flows(cash)[0] + (cash.borrowed if name == "equity_irr" else 0)
+        return "no IRR: " + ("nothing is paid out at the start" if at_start >= 0 else "it loses money at every rate")
+    if name == "grid_parity_rate":
+        if found["lcoe"] is None or np.isnan(cash.retail_price):
+            return "no PV energy, or no price to compare with"
+        side = "above" if found["lcoe"] > cash.retail_price else "below"
+        return f"the LCOE is {side} the retail price at every rate"
+    return {"profitability_index": "nothing is invested", "lcoe": "no PV energy"}.get(name, "nothing is self-consumed")
+
+
+def _by_month(columns: dict[str, Any], first: int) -> pd.DataFrame:
+    table = pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+    labels = (first + np.arange(len(table))).astype("datetime64[M]").astype(str)
+    return table.set_axis(pd.Index(labels, name="month"))
+
+
+def _cash_flow_table(cash: CashFlow) -> pd.DataFrame:
+    """Year 0 is the purchase. From `saving` to `loan`, gains are positive and the columns add up to `net`."""
+    yearly = {
+        "pv_kwh": cash.pv_kwh,
+        "self_consumed_kwh": cash.self_consumed_kwh,
+        "bill_without_pv": cash.without_pv.total.sum(axis=-1),
+        "bill_with_pv": cash.with_pv.total.sum(axis=-1),
+        "saving": cash.saving,
+        "incentives": cash.incentives,
+        "investment": 0 * cash.saving,
+        "running_costs": -cash.running_costs,
+        "replacements": -cash.replacements,
+        "residual_value": cash.residual_value,
+        "loan": -cash.loan_payments,
+    }
+    at_start = {"investment": -cash.investment, "loan": cash.borrowed}
+    table = pd.DataFrame({name: np.append(at_start.get(name, 0), values) + 0.0 for name, values in yearly.items()})
+    return table.rename_axis("year").assign(
+        net=table.loc[:, "saving":"loan"].sum(axis=1),
+        balance=cumulative(cash, 0),
+        discounted_balance=cumulative(cash, cash.economics.discount_rate),
+    )
+
+
+def _lcoe_table(cash: CashFlow) -> pd.DataFrame:
+    rates = np.arange(26) / 100
+    table = pd.DataFrame({"lcoe": [float(lcoe(cash, rate)) for rate in rates]}, pd.Index(rates, name="discount_rate"))
+    return table.assign(retail_price=float(cash.retail_price))
+
+
+def _payback_table(cash: CashFlow) -> pd.DataFrame:
+    """The discounted payback if the whole system, with its upkeep and replacements, cost more or less."""
+    factors = np.array(_INVESTMENT_FACTORS)
+    scaled = replace(
+        cash,
+        investment=cash.investment * factors,
+        upkeep=cash.upkeep * factors[:, None],
+        replacements=cash.replacements * factors[:, None],
+        residual_value=cash.residual_value * factors[:, None],
+    )
+    rows = [
+        (rate, factor, investment, years)
+        for rate in np.arange(13) / 100
+        for factor, investment, years in zip(
+            factors, scaled.investment, payback_years(cumulative(scaled, rate))[0], strict=True
+        )
+    ]
+    return pd.DataFrame(rows, columns=["discount_rate", "cost_factor", "investment", "discounted_payback_years"])
