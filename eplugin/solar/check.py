@@ -16,8 +16,8 @@ CLOSURE_LIMIT = 0.03
 SHIFT_LIMIT_MINUTES = 15
 _FEWEST_DAYS_FOR_SHIFT = 14  # with fewer, morning or afternoon cloud passes for a shift
 _MINOR_SHARE = 0.0025
-_ZERO, _REPEAT = "takes them as zero", "repeats the last good value"
-# For each field that the engine uses: the share of records that may be missing unremarked, and what it does then.
+_ZERO, _REPEAT = "zero", "the last good one"
+# For each field that the engine uses: the share of records that may be missing unremarked, and what it takes then.
 _USED = {
     "dni_w_m2": (0, _ZERO),
     "dhi_w_m2": (0, _ZERO),
@@ -26,7 +26,7 @@ _USED = {
     "humidity_percent": (_MINOR_SHARE, _REPEAT),
     "pressure_pa": (_MINOR_SHARE, _REPEAT),
     "wind_m_s": (_MINOR_SHARE, _REPEAT),
-    "infrared_w_m2": (_MINOR_SHARE, "has no sky cover for them either, and repeats the last good one"),
+    "infrared_w_m2": (_MINOR_SHARE, "one from the last good sky cover"),
 }
 
 
@@ -52,8 +52,9 @@ def check_weather(weather: Weather) -> list[Finding]:
     return [Finding(each.kind, each.size, f"{weather.path.name}: {each.message}") for each in findings]
 
 
-def closure(weather: Weather, height: Floats) -> float | None:
+def closure(weather: Weather, height: Floats | None = None) -> float | None:
     """Σ(DNI·cos zenith + DHI) / ΣGHI over the records that have all three; None where there is no GHI."""
+    height = Track.over(weather, starts(weather.data)).height() if height is None else height
     ghi, dni, dhi = (weather.data[f"{name}_w_m2"].to_numpy() for name in ("ghi", "dni", "dhi"))
     parts = dni * height + dhi
     whole = np.isfinite(parts + ghi)
@@ -122,12 +123,13 @@ def _missing(weather: Weather, height: Floats) -> list[Finding]:
         elif name == "infrared_w_m2":
             missing = missing & weather.data["opaque_cover_tenths"].isna().to_numpy()
         if missing.mean() > allowed:
-            hours = missing.sum() / weather.steps_per_hour
+            hours = int(missing.sum()) / weather.steps_per_hour
             message = (
                 f"{FIELDS[name].label} is missing or out of range for {hours:g} {'daylight ' * (effect == _ZERO)}"
-                f"hour{'s' * (hours != 1)}, the first on {weather.data.index[missing][0]:%m-%d}. EnergyPlus {effect}."
+                f"hour{'s' * (hours != 1)}, the first on {weather.data.index[missing][0]:%m-%d}. EnergyPlus replaces "
+                f"a missing value with {effect}, and may use an impossible one as it stands."
             )
-            findings.append(Finding("missing", float(hours), message))
+            findings.append(Finding("missing", hours, message))
     return findings
 
 

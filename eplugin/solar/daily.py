@@ -53,7 +53,7 @@ def clearness(means: MonthlyMeans, above_kwh_m2: Floats) -> Floats:
             f"{means.latitude:g}°, where {above[day]:.2f} reaches the top of the atmosphere",
             remedy="Give daily means in kWh/m², and a negative latitude south of the equator.",
         )
-    return np.minimum(index, high)
+    return np.asarray(np.minimum(index, high))
 
 
 def monthly_diffuse_fraction(index: Floats) -> Floats:

@@ -108,8 +108,9 @@ def _weather_days(weather: Weather, days: Ints) -> Ints:
     exact = np.asarray((wanted - own[0]).days)
     found: Ints = np.where((exact >= 0) & (exact < len(own)), exact, by_date[wanted.month * 100 + wanted.day])
     if (found < 0).any():
+        absent = wanted[found < 0][0]
         raise InputError(
-            f"there is no weather for {wanted[found < 0][0]:%m-%d}: the file runs from {own[0]:%m-%d} to {own[-1]:%m-%d}",
+            f"there is no weather for {absent:%m-%d}: the file runs from {own[0]:%m-%d} to {own[-1]:%m-%d}",
             file=weather.path,
             remedy="Use a weather file that covers the whole period.",
         )

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sized
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import BeforeValidator, Field
 
 from eplugin.core.errors import InputError, did_you_mean
 from eplugin.core.files import shipped
@@ -16,13 +17,14 @@ from eplugin.core.settings import Settings
 from eplugin.solar.epw import Location, Weather
 
 
-def _twelve(values: tuple[float, ...]) -> tuple[float, ...]:
-    if len(values) != 12:
+def _twelve(values: Any) -> Any:
+    values = re.split(r"\s*,\s*|\s+", values.strip()) if isinstance(values, str) else values
+    if isinstance(values, Sized) and len(values) != 12:
         raise ValueError(f"there are {len(values)} values. Give twelve, January to December.")
     return values
 
 
-_Twelve = AfterValidator(_twelve)
+_Twelve = BeforeValidator(_twelve)
 
 
 class MonthlyMeans(Settings):

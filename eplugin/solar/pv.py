@@ -58,7 +58,10 @@ def pv_output(
 def dc_per_kwp(
     exposure: Exposure, tilt: npt.ArrayLike, azimuth: npt.ArrayLike, *, module: str, mounting: str, losses: float
 ) -> Floats:
-    """DC power in kW per kWp, planes × instants: (G − beam reflected by the cover)/1000 · (1 + γ(T − 25)) · (1 − losses)."""
+    """DC power in kW per kWp, planes × instants.
+
+    P = (G − beam reflected by the cover) / 1000 · (1 + γ·(cell temperature − 25 °C)) · (1 − losses), with G in W/m².
+    """
     tilt, azimuth = planes(tilt, azimuth)
     sky, gamma = exposure.sky, _POWER_PER_KELVIN[module]
     # The temperature factor is a quadratic in G, with the constants folded into its coefficients.

@@ -19,6 +19,7 @@ from eplugin.solar.sun import Track, beam_and_diffuse, extraterrestrial_w_m2
 _AIR = ("temperature_c", "dew_point_c", "humidity_percent", "pressure_pa", "wind_m_s", "infrared_w_m2")
 _SUN = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
 _SHORT_GAP_HOURS = 3
+_MOST_MISSING = 0.5  # past this share, filling would invent the series
 
 
 def repair_weather(weather: Weather, path: StrPath) -> list[str]:
@@ -27,7 +28,7 @@ def repair_weather(weather: Weather, path: StrPath) -> list[str]:
     columns: dict[str, Floats] = {}
     done = []
     if "missing" in kinds:
-        gappy = [name for name in _AIR if 0 < weather.data[name].isna().sum() < len(weather.data)]
+        gappy = [name for name in _AIR if 0 < weather.data[name].isna().mean() < _MOST_MISSING]
         columns = {name: _fill(weather.data[name].to_numpy(), weather.steps_per_hour) for name in gappy}
         done += [f"filled the gaps in {epw_rows.FIELDS[name].label}" for name in gappy]
     if kinds & {"closure", "shift"} or ("missing" in kinds and weather.data[list(_SUN)].isna().any(axis=None)):
@@ -49,8 +50,8 @@ def _irradiance(weather: Weather, *, shift: bool, close: bool) -> tuple[dict[str
     gaps = np.isnan(ghi + dni + dhi)
     done = ["filled the gaps in irradiance"] if gaps.any() else []
     ghi = np.where(np.isnan(ghi), dni * height + dhi, ghi)
-    if np.isnan(ghi[height > 0]).all():
-        raise InputError("there is no irradiance to repair", file=weather.path, remedy="Use another weather file.")
+    if np.isnan(ghi[height > 0]).sum() > _MOST_MISSING * (height > 0).sum():
+        raise InputError("most of the irradiance is missing", file=weather.path, remedy="Use another weather file.")
     ghi = _fill(np.where(np.isnan(ghi) & (height == 0), 0, ghi), weather.steps_per_hour)
     split = pvlib.irradiance.erbs(ghi, np.degrees(np.arccos(height)), start.day_of_year.to_numpy())["dhi"]
     if not np.nansum(dhi + dni):  # a file with GHI alone

@@ -74,7 +74,7 @@ class Sky:
         """The sum on each plane, where each instant stands for `hours`."""
         tilt, azimuth = planes(tilt, azimuth)
         sums = [self.on_planes(tilt[block], azimuth[block])[0] @ hours for block in self.blocks(len(tilt))]
-        return np.concatenate([[], *sums]) / 1000
+        return np.asarray(np.concatenate([[], *sums]) / 1000)
 
 
 def planes(tilt: npt.ArrayLike, azimuth: npt.ArrayLike) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""Weather by the name that a user gives it: an EPW file, or `generated:CITY`."""
+"""Weather and monthly means by the names that users give them: a file, a city, or `generated:CITY`."""
 
 from __future__ import annotations
 
@@ -6,16 +6,20 @@ import atexit
 import hashlib
 import shutil
 import tempfile
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath, cache_folder
 from eplugin.core.settings import read_toml
 from eplugin.solar.epw import Weather, read_epw
-from eplugin.solar.means import MonthlyMeans, normals_file
+from eplugin.solar.means import MonthlyMeans, cities, means_of, normals_file, slug
+from eplugin.solar.means_table import read_means_table
 
 GENERATED = "generated:"
+_TABLES = (".csv", ".tsv", ".txt")
 _GENERATOR = ("generate.py", "daily.py", "sun.py", "epw.py", "epw_rows.py")
 
 
@@ -37,6 +41,31 @@ def load_weather(source: StrPath) -> Weather:
         return _generate(normals, Path(folder) / path.name)
 
 
+def names_means(source: StrPath) -> bool:
+    """Whether `source` is a TOML or CSV file of monthly means, or a city with shipped normals."""
+    path = Path(source)
+    return path.suffix.lower() in (".toml", *_TABLES) or (slug(str(source)) in cities() and not path.is_file())
+
+
+def load_means(source: StrPath | None, values: Mapping[str, Any]) -> MonthlyMeans:
+    """The means of a TOML, CSV or EPW file or of a city, with `values` in place of its own. None is no value."""
+    given = {key: value for key, value in values.items() if value is not None}
+    if source is None:
+        return MonthlyMeans.parse(given)
+    path = Path(source)
+    if not path.suffix and not path.is_file():
+        path = normals_file(str(source).lower().removeprefix(GENERATED))
+    own: Mapping[str, Any]
+    if path.suffix.lower() == ".toml":
+        own = read_toml(path, "file of monthly means")
+    else:
+        own = read_means_table(path) if path.suffix.lower() in _TABLES else means_of(read_epw(path))
+    defaults = {"name": path.stem, "source": f"the monthly means in {path.name}"}
+    changed = [key for key in given if key in own and key != "name"]
+    credit = {"source": f"{(defaults | dict(own))['source']}; {' and '.join(changed)} from the user"} if changed else {}
+    return MonthlyMeans.parse({**defaults, **own, **credit, **given}, path)
+
+
 def generated_note(weather: Weather) -> list[str]:
     """The warning that a result carries when its weather was generated; empty for other weather."""
     note = f"The weather for {weather.name} was generated from monthly means, not measured. Use a real file to design."
@@ -46,5 +75,5 @@ def generated_note(weather: Weather) -> list[str]:
 def _generate(normals: Path, path: Path) -> Weather:
     from eplugin.solar.generate import generate_epw
 
-    generate_epw(MonthlyMeans.parse(read_toml(normals, "file of monthly means"), normals), path, replace=True)
+    generate_epw(load_means(normals, {}), path, replace=True)
     return read_epw(path)

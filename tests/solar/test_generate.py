@@ -1,0 +1,131 @@
+import numpy as np
+import pytest
+
+import eplugin
+from eplugin.core.errors import InputError
+from eplugin.core.pv import PVSystem
+from eplugin.solar.check import check_weather
+from eplugin.solar.epw import read_epw
+from eplugin.solar.generate import generate_epw
+from eplugin.solar.means import MonthlyMeans, cities, means_of
+from eplugin.solar.pv import pv_output
+from eplugin.solar.source import load_means, load_weather
+from tests.solar.engine import simulate
+from tests.solar.files import read, real
+from tests.support import CHICAGO, MIAMI
+
+
+def generated_like(weather, folder, seed=0):
+    """From GHI, temperature and humidity alone."""
+    generate_epw(MonthlyMeans.parse({**means_of(weather), "wind_m_s": None}), folder / f"{seed}.epw", seed=seed)
+    return read_epw(folder / f"{seed}.epw")
+
+
+@pytest.mark.parametrize("city", cities())
+def test_a_city_keeps_its_normals_and_passes_the_check(city):
+    weather, normals = load_weather(f"generated:{city}"), load_means(city, {})
+    kept = means_of(weather)
+    assert weather.generated and weather.name == normals.name and check_weather(weather) == []
+    assert not weather.data.isna().any(axis=None)
+    assert (weather.data["dew_point_c"] <= weather.data["temperature_c"]).all()
+    for key, within in {
+        "ghi_kwh_m2_day": 0.002,
+        "temperature_c": 0.02,
+        "humidity_percent": 0.1,
+        "wind_m_s": 0.02,
+    }.items():
+        assert kept[key] == pytest.approx(getattr(normals, key), abs=within)
+
+
+def test_the_engine_derives_the_same_dew_point_without_a_warning(tmp_path):
+    weather, name = load_weather("generated:São Paulo"), "Site Outdoor Air Dewpoint Temperature"
+    seen = simulate(weather, tmp_path, f"Output:Variable,*,{name},Hourly;", timestep=1)["Environment", name]
+    assert seen == pytest.approx(weather.data["dew_point_c"].to_numpy(), abs=0.7)
+    assert "Successfully-- 0 Warning" in (tmp_path / "eplusout.err").read_text()
+
+
+def test_a_seed_fixes_the_file(tmp_path):
+    for name, seed in (("a", 1), ("b", 1), ("c", 2)):
+        generate_epw(load_means("brasilia", {}), tmp_path / name, seed=seed)
+    a, b, c = (read_epw(tmp_path / name).rows for name in "abc")
+    assert a == b != c
+
+
+@pytest.mark.parametrize("file", [MIAMI, CHICAGO, "sao-paulo", "brasilia"], ids=["miami", "chicago", "sp", "brasilia"])
+def test_yield_and_variation_are_those_of_the_real_file(file, tmp_path):
+    def figures(weather):
+        days = weather.data.resample("D").mean()
+        months = days.groupby(days.index.month).transform("mean")
+        energy = pv_output(weather, PVSystem(kwp=1), weather.data.index, 1)["pv_kwh"].sum()
+        sun = days["ghi_w_m2"] / months["ghi_w_m2"]
+        return energy, sun.std(), sun.autocorr(), (days - months)["temperature_c"].std()
+
+    weather = real(file) if isinstance(file, str) else read(file)
+    ours, theirs = figures(generated_like(weather, tmp_path)), figures(weather)
+    assert ours[0] == pytest.approx(theirs[0], rel=0.03)
+    assert ours[1] == pytest.approx(theirs[1], rel=0.45)
+    assert 0.15 < ours[2] < 0.6
+    assert ours[3] == pytest.approx(theirs[3], rel=0.45)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("city", ["sao-paulo", "brasilia"])
+def test_the_eko_house_gets_the_real_files_yield_and_cover_factors(city, tmp_path):
+    files = (generated_like(real(city), tmp_path), real(city))
+    ours, theirs = (eplugin.run("eko-house", weather.path).summary for weather in files)
+    print(*({**each["indices"], **each["energy_kwh"]} for each in (ours, theirs)), sep="\n")
+    assert ours["energy_kwh"]["pv"] == pytest.approx(theirs["energy_kwh"]["pv"], rel=0.03)
+    for index in ("load_cover_factor", "supply_cover_factor"):
+        assert ours["indices"][index] == pytest.approx(theirs["indices"][index], abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("latitude", "longitude", "offset", "ghi"),
+    [(0, -157, 14, [5.5] * 12), (69.7, 19, 1, [0, 0.3, 1.4, 3.1, 4.4, 4.9, 4.3, 3, 1.6, 0.5, 0.05, 0])],
+    ids=["equator", "polar night"],
+)
+def test_the_ends_of_the_earth(latitude, longitude, offset, ghi, tmp_path):
+    site = {"latitude": latitude, "longitude": longitude, "utc_offset_hours": offset, "ghi_kwh_m2_day": ghi}
+    generate_epw(MonthlyMeans(**site, temperature_c=[2] * 12, humidity_percent=[90] * 12), tmp_path / "far.epw")
+    weather = read_epw(tmp_path / "far.epw")
+    assert check_weather(weather) == [] and not weather.data.isna().any(axis=None)
+    assert means_of(weather)["ghi_kwh_m2_day"] == pytest.approx(ghi, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"ghi_kwh_m2_day": [5000] * 12}, "5000 kWh/m² a day in January is not possible"),
+        ({"latitude": 45}, "negative latitude"),
+        ({"longitude": 46.6}, "Check their signs"),
+        ({"temperature_c": "20,21"}, "there are 2 values"),
+        ({"humidity_percent": [0.7] * 12}, "humidity_percent"),
+    ],
+)
+def test_impossible_means_are_refused(values, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        generate_epw(load_means("sao-paulo", values), tmp_path / "no.epw")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_damaged_or_unwritable_cache_is_no_obstacle(tmp_path, monkeypatch):
+    first = load_weather("generated:brasilia")
+    first.path.write_text("LOCATION,cut")
+    assert load_weather("generated:brasilia").rows == first.rows
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("EPLUGIN_CACHE", str(tmp_path / "file"))
+    assert load_weather("generated:brasilia").rows == first.rows
+    with pytest.raises(InputError, match="Did you mean 'brasilia'"):
+        load_weather("generated:brazilia")
+
+
+def test_a_table_of_means_reads_as_a_spreadsheet_saves_it(tmp_path):
+    names = "Jan Fev Mar Abr Mai Jun Jul Ago Set Out Nov Dez".split()  # noqa: SIM905
+    rows = [f"{name};{4000 + 100 * i};2{i % 10},5" for i, name in enumerate(names)]
+    text = "\r\n".join(["Médias", "", "Mês;GHI (Wh/m²);Temperatura", *rows[::-1], "Ano;4550;22"])
+    (tmp_path / "means.csv").write_bytes(text.encode("cp1252"))
+    means = load_means(tmp_path / "means.csv", {"latitude": -10})
+    assert means.ghi_kwh_m2_day == pytest.approx(4 + np.arange(12) / 10) and means.temperature_c[:2] == (20.5, 21.5)
+    (tmp_path / "short.csv").write_text("month,ghi\n" + "\n".join(f"{month},5" for month in range(1, 12)))
+    with pytest.raises(InputError, match="0 rows for month 12"):
+        load_means(tmp_path / "short.csv", {"latitude": -10})

@@ -1,0 +1,135 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from eplugin.core.errors import InputError
+from eplugin.core.pv import PVSystem
+from eplugin.solar.epw import read_epw, write_epw
+from eplugin.solar.exposure import expose
+from eplugin.solar.pv import dc_per_kwp, inverter_ac_kw, pv_output
+from eplugin.solar.source import load_weather
+from tests.solar.engine import simulate
+from tests.solar.files import read, real
+from tests.support import CHICAGO, MIAMI
+
+SYSTEM = PVSystem(kwp=3, tilt=30, azimuth=120)
+SYSTEMS = {
+    "default": PVSystem(kwp=4),
+    "east wall": PVSystem(kwp=4, tilt=90, azimuth=90),
+    "clipped pair": PVSystem(
+        arrays=[
+            {"kwp": 3, "tilt": 15, "azimuth": 80, "module": "premium", "mounting": "roof"},
+            {"kwp": 1, "tilt": 40, "azimuth": 250, "module": "thin_film"},
+        ],
+        inverter_kw=1.8,
+        inverter_efficiency=0.98,
+        losses=0.08,
+    ),
+}
+ZONE = "Zone,z,,,,,,,1,1; Material:NoMass,m,Rough,2; Construction,c,m;"
+ROOF = "BuildingSurface:Detailed,s,Roof,c,z,,Outdoors,,,,,4,0,0,1,1,0,1,1,1,1,0,1,1;"
+
+
+def objects(name, system, latitude):
+    text = listed = ""
+    for i, array in enumerate(system.arrays):
+        rack = {"open_rack": "FixedOpenRack", "roof": "FixedRoofMounted"}[array.mounting]
+        tilt, azimuth = array.orientation(latitude)
+        text += f"Generator:PVWatts,{name}{i},5,{array.kwp * 1000},{array.module.replace('_', '')},{rack},"
+        text += f"{system.losses},TiltAzimuth,{tilt},{azimuth};\n"
+        listed += f",{name}{i},Generator:PVWatts,{array.kwp * 1000},,"
+    return (
+        f"{text}ElectricLoadCenter:Generators,{name}{listed};\n"
+        f"ElectricLoadCenter:Inverter:PVWatts,{name},{system.kwp / system.ac_kw},{system.inverter_efficiency};\n"
+        f"ElectricLoadCenter:Distribution,{name},{name},Baseload,0,,,DirectCurrentWithInverter,{name};\n"
+    )
+
+
+def against_the_engine(weather, folder, timestep, first=(1, 1), last=(12, 31)):
+    """For each system, our relative difference from the engine's total, and the hourly CV(RMSE)."""
+    variable = "Inverter AC Output Electricity Energy"
+    model = "".join(objects(name, system, weather.latitude) for name, system in SYSTEMS.items())
+    model += f"{ZONE}{ROOF}Output:Variable,*,{variable},Hourly;"
+    seen = simulate(weather, folder, model, timestep=timestep, first=first, last=last)
+    scores = {}
+    for name, system in SYSTEMS.items():
+        theirs = seen[name.upper(), variable] / 3.6e6
+        start = pd.date_range(pd.Timestamp(2017, *first), periods=len(theirs), freq="h", tz=weather.zone)
+        ours = pv_output(weather, system, start, 1, engine_timestep=timestep)["pv_kwh"].to_numpy()
+        scores[name] = (ours.sum() / theirs.sum() - 1, np.sqrt(np.mean((ours - theirs) ** 2)) / theirs.mean())
+    return scores
+
+
+def assert_close(scores):
+    print({name: f"{bias:+.2%}, CV(RMSE) {scatter:.1%}" for name, (bias, scatter) in scores.items()})
+    assert all(abs(bias) < 0.015 and scatter < 0.05 for bias, scatter in scores.values()), scores
+
+
+@pytest.mark.parametrize("timestep", [1, 3, 6])
+def test_three_weeks_match_the_engine(timestep, tmp_path):
+    assert_close(against_the_engine(read(MIAMI), tmp_path, timestep, (4, 1), (4, 21)))
+
+
+def test_quarter_hourly_weather_matches_the_engine(tmp_path):
+    assert_close(against_the_engine(real("quarter-hours"), tmp_path, 4, (8, 10), (8, 20)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["miami", "chicago", "uppsala", "sao-paulo", "generated:brasilia"])
+def test_a_year_matches_the_engine(name, tmp_path):
+    source = {"miami": MIAMI, "chicago": CHICAGO}.get(name, name)
+    weather = real(name) if name in ("uppsala", "sao-paulo") else load_weather(source)
+    assert_close(against_the_engine(weather, tmp_path, 4))
+
+
+def test_many_planes_and_sizes_agree_with_single_calls():
+    weather, tilts, azimuths = read(MIAMI), np.arange(0, 91, 10), np.arange(0, 360, 36)
+    exposure = expose(weather, weather.data.index, 1)
+    dc = dc_per_kwp(exposure, tilts, azimuths, module="standard", mounting="open_rack", losses=0.14)
+    per_kwp = exposure.energy(inverter_ac_kw(dc, 1 / 1.4, 0.96))
+    for row, kwp in ((0, 1), (4, 7.3), (9, 250)):
+        system = PVSystem(kwp=kwp, tilt=tilts[row], azimuth=azimuths[row], dc_ac_ratio=1.4)
+        single = pv_output(weather, system, weather.data.index, 1)["pv_kwh"].to_numpy()
+        np.testing.assert_allclose(kwp * per_kwp[row], single, rtol=1e-9, atol=1e-12)
+
+
+@pytest.mark.parametrize(("step", "hours"), [("1min", 1 / 60), ("10min", 1 / 6), ("45min", 0.75), ("24h", 24)])
+def test_any_step_gives_the_same_energy(step, hours):
+    def total(step, hours):
+        start = pd.date_range("2021-06-01", "2021-06-10", freq=step, inclusive="left", tz="America/New_York")
+        return pv_output(read(MIAMI), SYSTEM, start, hours).sum().to_numpy()
+
+    assert total(step, hours) == pytest.approx(total("h", 1), rel=0.003)
+
+
+def test_other_years_and_zones_take_the_calendar_day_in_standard_time():
+    weather = read(MIAMI)
+    own = pv_output(weather, SYSTEM, weather.data.index, 1)["pv_kwh"]
+    start = pd.date_range("2024-01-01 05:00", periods=8784, freq="h", tz="UTC").tz_convert("America/New_York")
+    days = pv_output(weather, SYSTEM, start, 1)["pv_kwh"].to_numpy().reshape(366, 24)
+    np.testing.assert_allclose(np.delete(days, 59, axis=0).ravel(), own)
+    np.testing.assert_allclose(days[59], days[58])
+
+
+def test_a_file_of_several_years_is_read_by_true_dates(tmp_path):
+    miami = read(MIAMI)
+    start = pd.date_range("2021-01-01", periods=2 * 8760, freq="h", tz=miami.zone)
+    columns = {name: np.concatenate([values, values * 0]) for name, values in miami.data.items()}
+    write_epw(tmp_path / "two.epw", miami, start, columns, source="a test")
+    energy = pv_output(read_epw(tmp_path / "two.epw"), SYSTEM, start, 1)["pv_kwh"]
+    assert energy["2021"].sum() > 3000 and energy["2022"].sum() == 0
+
+
+def test_a_night_gives_nothing_and_a_tiny_inverter_stays_at_its_limit():
+    start = pd.date_range("2017-04-10", periods=24, freq="h")
+    assert pv_output(read(MIAMI), SYSTEM, start[:3], 1).to_numpy().tolist() == [[0, 0]] * 3
+    energy = pv_output(read(MIAMI), PVSystem(kwp=500, inverter_kw=1), start, 1)["pv_kwh"]
+    assert energy.iloc[9:15].tolist() == pytest.approx([1] * 6)
+
+
+def test_what_cannot_be_computed_is_refused():
+    start = pd.date_range("2017-09-30", periods=48, freq="h")
+    with pytest.raises(InputError, match="needs a model"):
+        pv_output(read(MIAMI), PVSystem(kwp=1, surface="Roof"), start, 1)
+    with pytest.raises(InputError, match="no weather for 10-01"):
+        pv_output(real("quarter-hours"), SYSTEM, start, 1)
