@@ -65,8 +65,8 @@ def _calendar_lengths(utc: Ints, zone: dt.tzinfo, at_end: bool) -> Ints | None:
     return np.abs(from_clock(other, zone) - utc)
 
 
-def grid(start: Ints, end: Ints) -> tuple[int, int, int] | None:
-    """First edge, step and count of even intervals that hold these; None for days and longer, which stay as they are.
+def grid(start: Ints, end: Ints) -> tuple[int, int] | None:
+    """One edge and the step of even intervals that suit these; None for days and longer, which stay as they are.
 
     The step is the longest that fills a twentieth of the time. Irregular readings get a round step, an hour at most.
     """
@@ -84,8 +84,7 @@ def grid(start: Ints, end: Ints) -> tuple[int, int, int] | None:
         else:
             typical = values[np.searchsorted(np.cumsum(values * counts), length.sum() / 2)]
             origin, step = 0, next((size for size in _ROUND_STEPS if size >= typical), HOUR)
-    first = int(start[0] - (start[0] - origin) % step)
-    return first, step, -(-(int(end.max()) - first) // step)
+    return origin, step
 
 
 def own_edges(start: Ints, end: Ints) -> Ints:

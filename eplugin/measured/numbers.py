@@ -66,18 +66,26 @@ def parse_numbers(
     return values
 
 
+def implied_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark, where cells such as "1,270" stand beside "153" and so must hold thousands.
+
+    Had they been decimals, they would have lost their trailing zeros too: "1,27" would occur, and "1,270" would not.
+    """
+    numbers = _digits(cells)
+    grouped = {number for number in numbers if _GROUPED.fullmatch(number)}
+    whole = [abs(int(number)) for number in numbers if number.lstrip("+-").isdigit()]
+    untrimmed = len(grouped) >= _ENOUGH_TO_SHOW_TRIMMING or any(number.endswith("0") for number in grouped)
+    return _OTHER[grouped.pop()[-4]] if untrimmed and whole and 100 <= max(whole) < 1000 else None
+
+
 def _open_mark(table: Table, column: int, cells: Texts, elsewhere: str | None) -> str:
     """The decimal mark of a column whose marked cells all look like "1,272"."""
-    numbers = _digits(cells)
-    grouped = [number for number in numbers if _GROUPED.fullmatch(number)]
+    grouped = [number for number in _digits(cells) if _GROUPED.fullmatch(number)]
     if not grouped:
         return elsewhere or "."
     mark = grouped[0][-4]
-    whole = [abs(int(number)) for number in numbers if number.lstrip("+-").isdigit()]
-    # Beside "153", decimals would have lost their trailing zeros: "1,27" would occur, and "1,270" would not.
-    untrimmed = len(grouped) >= _ENOUGH_TO_SHOW_TRIMMING or any(number.endswith("0") for number in grouped)
-    if untrimmed and whole and 100 <= max(whole) < 1000:
-        return _OTHER[mark]
+    if implied := implied_mark(cells):
+        return implied
     if elsewhere or (mark == "." and table.separator == ","):
         return elsewhere or "."
     raise InputError(

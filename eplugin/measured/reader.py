@@ -17,7 +17,7 @@ from eplugin.measured import intervals
 from eplugin.measured.clock import Timeline, distinct, place_in_time, to_index
 from eplugin.measured.dates import Ints
 from eplugin.measured.notes import Notes, counted
-from eplugin.measured.numbers import MARKS, parse_numbers, proven_mark, unit_in_cells
+from eplugin.measured.numbers import MARKS, implied_mark, parse_numbers, proven_mark, unit_in_cells
 from eplugin.measured.settings import UNITS, DataFile
 from eplugin.measured.spelling import kind, plain, unit_in, words
 from eplugin.measured.stamps import Stamps, find_time_columns, read_stamps
@@ -65,6 +65,16 @@ class Recording:
     _columns: dict[int, npt.NDArray[Any]]
     _file_mark: str | None
     _numbers: dict[int, Floats] = field(default_factory=dict)
+
+    @property
+    def has_lengths(self) -> bool:
+        """Whether the file gives both ends of each interval."""
+        return self._stamps.length is not None
+
+    def has_values(self, channel: Channel) -> bool:
+        """Whether any row of the channel holds a number."""
+        rows = slice(None) if channel.register is None else self._register == channel.register
+        return bool(np.isfinite(self.values(channel)[rows]).any())
 
     def find(self, name: str) -> list[Channel]:
         """The channel of this name, whatever its case, punctuation or unit; or each of those in "A + B"."""
@@ -187,7 +197,7 @@ def open_recording(options: DataFile, notes: Notes | None = None) -> Recording:
     others = [column for column in range(len(table.layout.names)) if column not in when.used]
     numeric = [column for column in others if _holds_numbers(table, column)]
     marks = {column: proven_mark(set(table.cells(column))) for column in numeric}
-    proven = set(marks.values()) - {None}
+    proven = set(marks.values()) - {None} or {implied_mark(table.cells(column)) for column in numeric} - {None}
     file_mark = proven.pop() if len(proven) == 1 else None
     mark = MARKS.get(options.decimal or "") or file_mark or "."
     # The fast parser takes only the columns whose sample leaves no doubt about the decimal mark.

@@ -1,0 +1,126 @@
+"""Flows from the series that were measured. What they do not determine is named, not invented."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from eplugin.core.errors import InputError
+from eplugin.core.flows import Floats, column, make_flows, match, starts
+from eplugin.measured.notes import Notes, duration
+
+LONGEST_MATCHED_HOURS = 1.0
+"""Load and PV in longer intervals than this say nothing of self-consumption."""
+
+_TOLERANCE = 0.01
+_MATCHED = frozenset({"self_consumed", "imported", "exported", "pv_exported"})
+
+
+def balance(table: pd.DataFrame, cooling_cop: float | None, notes: Notes) -> tuple[pd.DataFrame, frozenset[str]]:
+    """The flows of a table of measurements, and the energies (`load`, `pv`, ...) whose columns are mere stand-ins."""
+    start, hours = starts(table), column(table, "hours")
+    kwh = {name: column(table, name) for name in table.columns if name != "hours"}
+    coarse = bool(np.median(hours) > LONGEST_MATCHED_HOURS + 1e-9)
+    if "net" in kwh:
+        notes.decide("The net column is import where positive, and export where negative.")
+        net = kwh.pop("net")
+        kwh |= {"imported": np.maximum(net, 0), "exported": np.maximum(-net, 0)}
+    _move_night_draw(kwh, notes)
+    flows, unknown, metered = _from_meters(start, hours, kwh, notes)
+    if cooling_cop is not None:
+        if "load" in unknown:
+            raise InputError("cooling is added to the load, which is not known", remedy="Name the load with --load.")
+        electric = kwh["cooling"] / cooling_cop
+        notes.decide(f"Cooling at a COP of {cooling_cop:g} adds {electric.sum():,.1f} kWh to the load.")
+        flows, metered = match(start, hours, column(flows, "load_kwh") + electric, column(flows, "pv_kwh")), False
+    matched = flows["pv_kwh"].any() and flows["load_kwh"].any()
+    if coarse and matched and (not metered or "net" in table) and not unknown:
+        notes.warn(
+            f"Totals over {duration(float(np.median(hours)) * 3600)} do not show when PV met the load, so "
+            "self-consumption, import and export are unknown. Add the meter's import and export, or use hourly data."
+        )
+        unknown = _MATCHED
+    return flows, frozenset(unknown)
+
+
+def _move_night_draw(kwh: dict[str, Floats], notes: Notes) -> None:
+    if "pv" in kwh and (draw := np.maximum(-kwh["pv"], 0)).any():
+        kwh["pv"] = np.maximum(kwh["pv"], 0)
+        if "load" in kwh:
+            kwh["load"] = kwh["load"] + draw
+        fate = "counts as load" if kwh.keys() & {"load", "imported"} else "is left out"
+        notes.decide(f"The inverter's own draw, {draw.sum():,.3f} kWh of negative PV, {fate}.")
+
+
+def _from_meters(
+    start: pd.DatetimeIndex, hours: Floats, kwh: dict[str, Floats], notes: Notes
+) -> tuple[pd.DataFrame, frozenset[str], bool]:
+    """Flows, the unknown energies, and whether import and export are the meter's own."""
+    load, pv, imported, exported = (kwh.get(role) for role in ("load", "pv", "imported", "exported"))
+    zero, none = np.zeros(len(hours)), frozenset[str]()
+    if load is not None and pv is not None:
+        if imported is None and exported is None:
+            return match(start, hours, load, pv), none, False
+        bought = load - pv + exported if imported is None and exported is not None else imported
+        assert bought is not None
+        sold = pv - load + bought if exported is None else exported
+        error = np.abs(pv + bought - load - sold).sum() + np.maximum(np.maximum(-bought, -sold), 0).sum()
+        error += np.maximum(sold - pv, 0).sum()
+        if error > _TOLERANCE * load.sum():
+            notes.warn(
+                f"Load, PV, import and export do not balance, by {error:,.1f} kWh: is there a battery? The figures come "
+                "from load and PV alone. Name --import and --export, without --load, to use the grid meter."
+            )
+            return match(start, hours, load, pv), none, False
+        return _flows(start, hours, load, pv, np.clip(pv - sold, 0, np.minimum(load, pv))), none, True
+    if imported is not None and exported is not None and (pv is not None or load is not None):
+        if pv is None:
+            assert load is not None
+            pv = np.maximum(load - imported + exported, 0)
+            notes.decide("PV is load − import + export.")
+        else:
+            notes.decide("Load is PV + import − export.")
+        return _from_grid(start, hours, pv, imported, exported, notes), none, True
+    if pv is not None and imported is not None:
+        cause = "import and PV do not give the load without the export"
+        raise InputError(cause, remedy="Name --export too; or, if nothing is exported or PV is sold apart, use --load.")
+    if exported is not None and load is None:
+        return _without_load(start, hours, pv, imported, exported, notes)
+    if pv is not None:
+        notes.warn("The data has no load, so all PV counts as exported.")
+        return match(start, hours, zero, pv), none, True
+    if load is None:
+        notes.decide("With no PV or export in the data, the import is the load.")
+    elif exported is not None or imported is not None:
+        notes.warn("Only the load is used: PV follows from it only with both import and export.")
+    return match(start, hours, kwh["load" if "load" in kwh else "imported"], zero), none, True
+
+
+def _flows(start: pd.DatetimeIndex, hours: Floats, load: Floats, pv: Floats, used: Floats) -> pd.DataFrame:
+    grid = {"imported_kwh": load - used, "exported_kwh": pv - used, "pv_exported_kwh": pv - used}
+    return make_flows(start, hours, load_kwh=load, pv_kwh=pv, self_consumed_kwh=used, **grid)
+
+
+def _from_grid(
+    start: pd.DatetimeIndex, hours: Floats, pv: Floats, imported: Floats, exported: Floats, notes: Notes
+) -> pd.DataFrame:
+    """The meter's import and export stay as measured; export beyond the PV is other generation."""
+    used, extra = np.maximum(pv - exported, 0), np.maximum(exported - pv, 0)
+    if extra.sum() > _TOLERANCE * pv.sum():
+        notes.warn(
+            f"Export is above PV by {extra.sum():,.1f} kWh, which counts as other generation and makes load and "
+            "self-consumption too high if it is not. Check the clocks (--stamps, --tz) and units of the two meters."
+        )
+    flows = _flows(start, hours, imported + used, pv, used)
+    return flows.assign(exported_kwh=exported, other_generation_kwh=extra)
+
+
+def _without_load(
+    start: pd.DatetimeIndex, hours: Floats, pv: Floats | None, imported: Floats | None, exported: Floats, notes: Notes
+) -> tuple[pd.DataFrame, frozenset[str], bool]:
+    unknown = {"load", *(["imported"] if imported is None else []), *(["pv", "self_consumed"] if pv is None else [])}
+    lacking = " and ".join(name for name, values in (("the PV", pv), ("the import", imported)) if values is None)
+    notes.warn(f"Without {lacking}, the load{' and self-consumption are' if pv is None else ' is'} unknown.")
+    bought = np.zeros(len(hours)) if imported is None else imported
+    flows = _from_grid(start, hours, exported if pv is None else pv, bought, exported, notes)
+    return flows, frozenset(unknown), True

@@ -1,0 +1,203 @@
+"""Cleaning: signs, gaps, and flags on values that look wrong. Flagged values are reported, not changed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eplugin.core.errors import InputError
+from eplugin.core.flows import Floats
+from eplugin.measured.clock import HOUR, to_clock, to_index
+from eplugin.measured.dates import DAY, Ints, Mask
+from eplugin.measured.energy import Energy
+from eplugin.measured.notes import Notes, counted, duration
+
+SPIKE_FACTOR = 5
+STUCK_HOURS = 6
+_IDLE_HOURS = {"load": 24, "pv": 72}
+_TRICKLE = 0.01
+_LONGEST_NIGHT_HOURS = 21
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quality:
+    """What cleaning found in one series. `coverage` is the share of its period that has a value afterwards."""
+
+    column: str
+    step_minutes: float
+    raw_kwh: float
+    cleaned_kwh: float
+    coverage: float
+    filled_hours: float
+    filled_kwh: float
+    dark_hours: float
+    missing_hours: float
+    long_gaps: int
+    spread_hours: float
+    spikes: int
+    stuck_hours: float
+    night_kwh: float
+
+
+def runs(mask: Mask) -> tuple[Ints, Ints]:
+    """Where each run of True starts, and where it has ended."""
+    changes = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return changes[::2], changes[1::2]
+
+
+def _covering(first: Ints, end: Ints, length: int) -> Mask:
+    marks = np.zeros(length + 1, dtype=np.int8)
+    marks[first] += 1
+    marks[end] -= 1
+    return np.cumsum(marks[:-1], dtype=np.int8) > 0
+
+
+def clean(energy: Energy, role: str, max_gap_s: float, notes: Notes) -> tuple[Energy, Quality]:
+    """Fill gaps up to `max_gap_s` in a straight line, leave longer ones out, and flag odd values.
+
+    Only `net`, and PV with an inverter's small draw at night, can be negative afterwards.
+    """
+    energy = _signed(energy, role, notes)
+    hours, edges = energy.hours, energy.edges
+    kw = energy.kwh / hours
+    solar = role == "pv" and energy.step <= HOUR
+    clock = to_clock(edges[:-1], energy.zone) + energy.step // 2 if solar else edges[:-1]
+    dark = _dark_gaps(kw, clock, edges) if solar else np.zeros(len(kw), dtype=bool)
+    kw[dark] = 0
+    first, end = runs(np.isnan(kw))
+    short = (edges[end] - edges[first] <= max_gap_s) & (first > 0) & (end < len(kw))
+    filled = _covering(first[short], end[short], len(kw))
+    if filled.any():
+        known = np.isfinite(kw)
+        kw[filled] = np.interp(edges[:-1][filled], edges[:-1][known], kw[known])
+    kwh = np.where(filled | dark, kw * hours, energy.kwh)
+    measured = np.where(filled | dark | energy.spread, np.nan, kw)
+    flags = _Flags(energy, notes)
+    quality = Quality(
+        column=energy.name,
+        step_minutes=energy.step / 60,
+        raw_kwh=energy.raw_kwh,
+        cleaned_kwh=float(np.nansum(kwh)),
+        coverage=float(hours[np.isfinite(kwh)].sum() / hours.sum()),
+        filled_hours=float(hours[filled].sum()),
+        filled_kwh=float(kwh[filled].sum()),
+        dark_hours=float(hours[dark].sum()),
+        missing_hours=float(hours[np.isnan(kwh)].sum()),
+        long_gaps=int((~short).sum()),
+        spread_hours=float(hours[energy.spread].sum()),
+        spikes=flags.spikes(measured),
+        stuck_hours=flags.stuck(measured, _IDLE_HOURS.get(role)),
+        night_kwh=flags.at_night(measured, clock) if solar else 0.0,
+    )
+    if dark.any():
+        notes.decide(f"{energy.name!r} has no readings at night; those {quality.dark_hours:,.0f} h count as zero.")
+    if filled.any():
+        notes.warn(
+            f"{energy.name!r}: {counted(short.sum(), 'short gap')} ({duration(quality.filled_hours * HOUR)}) filled by "
+            f"interpolation, which adds {quality.filled_kwh:,.3f} kWh to the {energy.raw_kwh:,.3f} kWh in the file."
+        )
+    return replace(energy, kwh=kwh), quality
+
+
+def _peak(kw: Floats) -> float:
+    """A high value that a few spikes do not move."""
+    sizes = np.abs(kw[np.abs(kw) > 0])
+    return float(np.quantile(sizes, 0.99, method="lower")) if len(sizes) else 0.0
+
+
+def _signed(energy: Energy, role: str, notes: Notes) -> Energy:
+    """The series with its flow positive, and impossible values as gaps."""
+    if role == "net" or not (energy.kwh < 0).any():
+        return energy
+    kw = energy.kwh / energy.hours
+    peak = _peak(kw)
+    if (kw < -0.1 * peak).sum() > 20 * (kw > 0.1 * peak).sum():
+        notes.decide(f"{energy.name!r} is stored as negative numbers; the sign is turned.")
+        energy, kw = replace(energy, kwh=0.0 - energy.kwh, raw_kwh=-energy.raw_kwh), -kw
+    wrong = kw < -(0.1 if role == "pv" else _TRICKLE) * peak
+    if wrong.sum() > max(0.01 * np.isfinite(kw).sum(), 2):
+        raise InputError(
+            f"{energy.name!r} is negative in {counted(wrong.sum(), 'interval')} and positive in others, so it is not "
+            f"the {role} flow alone",
+            remedy="If it is import less export, name it with --net.",
+        )
+    if wrong.any():
+        notes.warn(f"{energy.name!r}: {counted(wrong.sum(), 'negative value')} read as a gap.")
+    kwh = np.where(wrong, np.nan, energy.kwh)
+    return replace(energy, kwh=kwh if role == "pv" else np.maximum(kwh, 0))
+
+
+def _dark_gaps(kw: Floats, clock: Ints, edges: Ints) -> Mask:
+    """Gaps that are nights: most of each lies in the month's longest stretch of the day without production."""
+    missing = np.isnan(kw)
+    if not missing.any():
+        return missing
+    slots = DAY // max(int(edges[1] - edges[0]), 600)
+    months = clock.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+    months, slot = months - months.min(), clock % DAY * slots // DAY
+    producing = np.zeros((months.max() + 1, slots), dtype=bool)
+    lit = kw > _TRICKLE * _peak(kw)
+    producing[months[lit], slot[lit]] = True
+    night = np.zeros_like(producing)
+    for month, row in enumerate(producing):
+        row = row if row.any() else producing.any(axis=0)
+        first, end = runs(~np.tile(row, 2))
+        if row.any() and len(first) and (end - first).max() >= slots / 8:
+            longest = (end - first).argmax()
+            night[month, np.arange(first[longest], end[longest]) % slots] = True
+    first, end = runs(missing)
+    in_night = np.r_[0, np.cumsum(night[months, slot])]
+    is_night = (in_night[end] - in_night[first] >= 0.6 * (end - first)) & (
+        edges[end] - edges[first] <= _LONGEST_NIGHT_HOURS * HOUR
+    )
+    return _covering(first[is_night], end[is_night], len(kw))
+
+
+@dataclass
+class _Flags:
+    energy: Energy
+    notes: Notes
+
+    def _warn(self, what: str, flagged: Mask) -> None:
+        when = to_index(self.energy.edges[:-1][[flagged.argmax()]], self.energy.zone)[0]
+        kwh = np.nansum(self.energy.kwh[flagged])
+        self.notes.warn(
+            f"{self.energy.name!r}: {what}, first at {when:%Y-%m-%d %H:%M}. Those {kwh:,.1f} kWh stay in the totals."
+        )
+
+    def spikes(self, kw: Floats) -> int:
+        """Values over five times the 99th percentile."""
+        flagged = np.abs(kw) > SPIKE_FACTOR * _peak(kw)
+        if flagged.any():
+            self._warn(f"{counted(flagged.sum(), 'spike')} of up to {np.abs(kw[flagged]).max():,.1f} kW", flagged)
+        return int(flagged.sum())
+
+    def stuck(self, kw: Floats, idle_hours: int | None) -> float:
+        """One value for six hours and six intervals or more; zero only where it lasts `idle_hours`."""
+        edges = self.energy.edges
+        first, last = runs(np.abs(np.diff(kw)) <= 1e-9 * np.abs(kw[1:]))
+        end = last + 1
+        resting = np.abs(kw[first]) <= 3 * _TRICKLE * _peak(kw)
+        needed = np.where(resting, idle_hours or np.inf, STUCK_HOURS) * HOUR
+        long = (edges[end] - edges[first] >= needed) & (end - first >= 6)
+        flagged = _covering(first[long], end[long], len(kw))
+        hours = float(self.energy.hours[flagged].sum())
+        if hours:
+            self._warn(f"the value is stuck for {duration(hours * HOUR)}", flagged)
+        return hours
+
+    def at_night(self, kw: Floats, clock: Ints) -> float:
+        """PV within three hours of the midnight that its own daily curve shows."""
+        weight = np.clip(np.nan_to_num(kw), 0, _peak(kw))
+        by_minute = np.bincount(clock % DAY // 60, weight, 1440)
+        noon = np.angle((by_minute * np.exp(2j * np.pi * np.arange(1440) / 1440)).sum()) / (2 * np.pi) % 1 * DAY
+        flagged = (np.abs((clock - noon) % DAY - DAY / 2) < 3 * HOUR) & (weight > _TRICKLE * _peak(kw))
+        if weight[flagged].sum() > 0.001 * weight.sum():
+            self._warn(f"PV at night in {counted(flagged.sum(), 'interval')}", flagged)
+        if weight.any() and clock[-1] - clock[0] >= DAY and abs(noon - 12.5 * HOUR) > 2.5 * HOUR:
+            self.notes.warn(
+                f"{self.energy.name!r} is centred on {noon // HOUR:02.0f}:{noon % HOUR // 60:02.0f}, far from noon. "
+                "Check the time zone (--tz)."
+            )
+        return float(self.energy.kwh[flagged].sum())

@@ -1,0 +1,145 @@
+"""From a study's `[data]` table to cleaned series on common intervals."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from eplugin.core.errors import InputError
+from eplugin.measured.clean import Quality, clean
+from eplugin.measured.clock import HOUR, to_index
+from eplugin.measured.dates import Ints
+from eplugin.measured.energy import Energy, read_energy
+from eplugin.measured.notes import Notes, duration
+from eplugin.measured.reader import Channel, Recording, open_recording
+from eplugin.measured.roles import LABELS, find_pv, find_roles
+from eplugin.measured.settings import DataSource
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """`table` has `hours` and a column in kWh for each role found, in the intervals where all of them are known.
+
+    `period` runs from the first reading of any series to the last. Without `zone_known`, the clock readings of the
+    index are right but its UTC offset is a stand-in.
+    """
+
+    table: pd.DataFrame
+    period: tuple[pd.Timestamp, pd.Timestamp]
+    quality: dict[str, Quality]
+    zone_known: bool
+
+
+def read_measurements(source: DataSource, notes: Notes, *, modelled_pv: bool = False) -> Measurements:
+    """Read, clean and align every flow of a source. Series with different steps meet at the longest."""
+    recording = open_recording(source, notes)
+    roles = find_roles(recording, source, pv_elsewhere=modelled_pv or source.pv_file is not None)
+    # Where some columns state a unit and others do not, --unit is for the others.
+    fills_in = any(channel.unit is None for role in roles.keys() - {"cooling"} for channel in roles[role])
+    series: dict[str, tuple[Energy, Quality]] = {}
+    for role, channels in roles.items():
+        stated = all(channel.unit for channel in channels)
+        unit = None if stated and (fills_in or role == "cooling") else source.unit
+        if role == "cooling" and not (unit := source.cooling_unit or unit) and not stated:
+            cause = f"the file does not give a unit for {channels[0].name!r}"
+            raise InputError(cause, file=source.file, remedy="Give --cooling-unit.")
+        series[role] = _cleaned(recording, channels, role, unit, source)
+    zone_known = recording.timeline.zone_known
+    if source.pv_file:
+        second = _open_pv_file(source, recording)
+        with _about_pv_file():
+            series["pv"] = _cleaned(second, find_pv(second, source.pv), "pv", source.pv_file.unit, source)
+    energies = {role: energy for role, (energy, _) in series.items()}
+    table, period = _aligned(energies, recording.timeline.zone, source.file, notes)
+    return Measurements(table, period, {role: quality for role, (_, quality) in series.items()}, zone_known)
+
+
+def _cleaned(
+    recording: Recording, channels: list[Channel], role: str, unit: str | None, source: DataSource
+) -> tuple[Energy, Quality]:
+    gap_s = source.max_gap_minutes * 60
+    recording.notes.decide(f"{LABELS[role]} is {' + '.join(repr(channel.name) for channel in channels)}.")
+    energy = read_energy(recording, channels, unit=unit, days=(source.first_day, source.last_day), gap_s=gap_s)
+    try:
+        return clean(energy, role, gap_s, recording.notes)
+    except InputError as error:
+        raise InputError(error.cause, file=recording.table.path, remedy=error.remedy) from None
+
+
+@contextmanager
+def _about_pv_file() -> Iterator[None]:
+    """Make remedies name the options of the PV file."""
+    try:
+        yield
+    except InputError as error:
+        remedy = re.sub(r"--(no-)?(unit|tz|stamps|date-order|decimal|counter|sheet)\b", r"--\1pv-\2", error.remedy)
+        raise InputError(error.cause, file=error.file, place=error.place, remedy=remedy) from None
+
+
+def _open_pv_file(source: DataSource, first: Recording) -> Recording:
+    """The PV file, on the same clock as the main file unless it has a zone of its own."""
+    assert source.pv_file
+    options = source.pv_file.model_copy(update={"year": source.pv_file.year or source.year})
+    own = Notes()
+    with _about_pv_file():
+        second = open_recording(options, own)
+        if not second.timeline.zone_known and (first.timeline.zone_known or first.timeline.zone is not dt.UTC):
+            if (
+                first.timeline.zone_known
+                and not source.tz
+                and not first.timeline.zone.utcoffset(dt.datetime(2001, 7, 1))
+            ):
+                cause = f"this file names no time zone, but {source.file.name} is in UTC"
+                raise InputError(cause, file=options.file, remedy="Give --tz.")
+            own = Notes()
+            second = open_recording(options.model_copy(update={"tz": str(first.timeline.zone)}), own)
+    if not first.timeline.zone_known and (second.timeline.zone_known or second.timeline.zone != first.timeline.zone):
+        cause = (
+            f"this file names no time zone, so it cannot be lined up with {options.file.name} ({second.timeline.zone})"
+        )
+        raise InputError(cause, file=source.file, remedy="Give --tz.")
+    first.notes.decisions.extend(own.decisions)
+    first.notes.warnings.extend(own.warnings)
+    second.notes = first.notes
+    return second
+
+
+def _aligned(
+    energies: dict[str, Energy], zone: dt.tzinfo, file: Path, notes: Notes
+) -> tuple[pd.DataFrame, tuple[pd.Timestamp, pd.Timestamp]]:
+    coarsest = max(energies.values(), key=lambda energy: energy.step)
+    edges = coarsest.edges
+    if any(energy.step < 0.9 * coarsest.step for energy in energies.values()):
+        notes.decide(f"The series are compared at the longest of their steps, {duration(coarsest.step)}.")
+    columns = {"hours": np.diff(edges) / HOUR}
+    for role, energy in energies.items():
+        if energy.spread.any():
+            fate = "left out" if len(energies) > 1 else "spread evenly over them"
+            notes.warn(
+                f"{energy.name!r} has no readings for {duration(energy.hours[energy.spread].sum() * HOUR)} of long "
+                f"gaps. The {np.nansum(energy.kwh[energy.spread]):,.1f} kWh that the counter gathered then are {fate}."
+            )
+        timed = replace(energy, kwh=np.where(energy.spread, np.nan, energy.kwh)) if len(energies) > 1 else energy
+        columns[role] = timed.on(edges)
+    known = np.logical_and.reduce([np.isfinite(values) for values in columns.values()])
+    if not known.any():
+        spans = "; ".join(f"{energy.name!r} {_span(energy.edges, zone)}" for energy in energies.values())
+        remedy = "Use series of the same period; --year places dates that have none."
+        raise InputError(f"the series have no interval in common: {spans}", file=file, remedy=remedy)
+    index = to_index(edges[:-1][known], zone)
+    table = pd.DataFrame({name: values[known] for name, values in columns.items()}, index=index, copy=False)
+    ends = np.array([min(e.edges[0] for e in energies.values()), max(e.edges[-1] for e in energies.values())])
+    first, last = to_index(ends, zone)
+    return table, (first, last)
+
+
+def _span(edges: Ints, zone: dt.tzinfo) -> str:
+    first, last = to_index(edges[[0, -1]], zone)
+    return f"{first:%Y-%m-%d} to {last:%Y-%m-%d}"
