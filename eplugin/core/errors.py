@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import os
+import traceback
 from collections.abc import Iterable
 
 
@@ -35,6 +36,12 @@ class SimulationError(EpluginError):
 
 class PluginError(SimulationError):
     """A plugin raised an exception. The message holds the plugin's traceback."""
+
+    @classmethod
+    def caught(cls, what: str, error: BaseException) -> PluginError:
+        """The error for an exception that our code has just caught. Our own frame is left out of the traceback."""
+        frames = error.__traceback__ and error.__traceback__.tb_next
+        return cls(f"{what}.\n{''.join(traceback.format_exception(type(error), error, frames)).rstrip()}")
 
 
 def did_you_mean(word: str, known: Iterable[str], most: int = 3) -> str:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import codecs
 import os
+import shutil
+import tempfile
 import uuid
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -114,3 +117,14 @@ def cache_folder(purpose: str) -> Path:
         return Path(chosen) / purpose
     base = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     return Path(base) / "eplugin" / purpose
+
+
+class ScratchFolder:
+    """A temporary folder that goes when this object does, or at exit."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="eplugin-"))
+        self.remove = weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+    def __fspath__(self) -> str:
+        return str(self.path)

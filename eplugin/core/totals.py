@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from itertools import compress
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import compress, pairwise
 from operator import mul, sub, truediv
+from typing import NamedTuple
 
 ENERGY_COLUMNS = (
     "load_kwh",
@@ -20,6 +21,103 @@ ENERGY_COLUMNS = (
     "discharge_kwh",
     "curtailed_kwh",
 )
+POA_COLUMN = "poa_kwh_m2"
 
 NEAR_ZERO = 0.001
 """Grid exchange under this share of the connection capacity counts as none."""
+DAYTIME = range(6, 18)
+_ROUNDING_KW = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """What the indices need beside the flows. An index whose input is None is None."""
+
+    pv_kwp: float | None = None
+    grid_kw: float | None = None
+    threshold: float = 0.8
+    """Share of the connection capacity above which hours are counted."""
+    southern: bool = False
+
+
+class Hour(NamedTuple):
+    """Where one clock hour begins among some rows."""
+
+    first_row: int
+    day: date
+    hour: int
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Totals of a stretch of time. Add two to get the totals of both."""
+
+    sums: dict[str, float] = field(default_factory=dict)
+    peaks_kw: dict[str, float] = field(default_factory=dict)
+    daytime_minima_kw: dict[date, float] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> float:
+        return self.sums.get(name, 0.0)
+
+    def __add__(self, other: Totals) -> Totals:
+        minima = self.daytime_minima_kw | other.daytime_minima_kw
+        for day in other.daytime_minima_kw.keys() & self.daytime_minima_kw.keys():
+            minima[day] = min(minima[day], self.daytime_minima_kw[day])
+        return Totals(
+            self.sums | {name: self[name] + value for name, value in other.sums.items()},
+            self.peaks_kw | {name: max(self.peak(name), value) for name, value in other.peaks_kw.items()},
+            minima,
+        )
+
+    def peak(self, name: str) -> float:
+        """The highest mean power of an interval, in kW, of load, pv, imported, exported or net."""
+        return self.peaks_kw.get(name, 0.0)
+
+
+def total(rows: Mapping[str, Sequence[float]], clock: Sequence[Hour], site: Site) -> Totals:
+    """Totals of some rows of flows, given by column, which `clock` divides into hours. Absent columns count as zero.
+
+    The work is done by built-in functions over whole columns, since it runs inside the engine's callbacks.
+    """
+    hours = rows["hours"]
+    if not hours:
+        return Totals()
+    sums: dict[str, float] = {name: sum(values) for name, values in rows.items()}
+    kw = {name: list(map(truediv, rows[f"{name}_kwh"], hours)) for name in ("load", "pv", "imported", "exported")}
+    net = list(map(sub, kw["exported"], kw["imported"]))
+    kw["net"] = list(map(abs, net))
+    net_kwh = list(map(mul, net, hours))
+    matched = [1.0 if pv >= load else pv / load for pv, load in zip(kw["pv"], kw["load"], strict=True)]
+    sums["matched_hours"] = sum(map(mul, matched, hours))
+    sums["net_squared"] = sum(map(mul, net, net_kwh))
+    sums["exchanged_kwh"] = sum(map(abs, net_kwh))
+    peaks = {name: max(values) for name, values in kw.items()}
+
+    def hours_above(name: str, limit_kw: float) -> float:
+        return sum(compress(hours, map(limit_kw.__lt__, kw[name]))) if peaks[name] > limit_kw else 0.0
+
+    sums["import_hours"] = hours_above("imported", _ROUNDING_KW)
+    if site.grid_kw:
+        limit_kw = site.threshold * site.grid_kw + _ROUNDING_KW
+        sums |= {f"{name}_hours_above": hours_above(name, limit_kw) for name in ("imported", "exported", "net")}
+        sums["exchange_hours"] = hours_above("net", NEAR_ZERO * site.grid_kw)
+        over_kw = site.grid_kw + _ROUNDING_KW
+        sums["hours_over_capacity"] = hours_above("imported", over_kw) + hours_above("exported", over_kw)
+    if max(hours) > 1 + 1e-9:
+        return Totals(sums | {"coarse": 1.0}, peaks)
+    sums["hourly_netted_kwh"], minima = _by_hour(rows, clock)
+    return Totals(sums, peaks, minima)
+
+
+def _by_hour(rows: Mapping[str, Sequence[float]], clock: Sequence[Hour]) -> tuple[float, dict[date, float]]:
+    """PV export that netting within each hour would turn into self-consumption, and each day's lowest daytime hour."""
+    hours, load, imported, exported = (rows[name] for name in ("hours", "load_kwh", "imported_kwh", "pv_exported_kwh"))
+    netted, minima = 0.0, dict[date, float]()
+    edges = pairwise([*(hour.first_row for hour in clock), len(hours)])
+    for (first, end), (_, day, hour) in zip(edges, clock, strict=True):
+        if sold := sum(exported[first:end]):
+            netted += min(sold, sum(imported[first:end]))
+        if hour in DAYTIME:
+            mean_kw = sum(load[first:end]) / sum(hours[first:end])
+            minima[day] = min(mean_kw, minima.get(day, mean_kw))
+    return netted, minima

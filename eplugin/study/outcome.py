@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
+
+from eplugin.core.files import ScratchFolder
 
 FORMAT = 1
 """The format number of result folders."""
@@ -23,3 +26,5 @@ class Outcome:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     study: dict[str, Any] | None = None
     files: dict[str, str] = field(default_factory=dict)
+    engine_files: ScratchFolder | Path | None = None
+    """The engine's own files, which become the folder energyplus/."""

@@ -1,0 +1,3 @@
+from eplugin.cli.main import main
+
+main()

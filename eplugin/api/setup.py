@@ -1,0 +1,60 @@
+"""Getting started: study files to edit, and a look at what is installed."""
+
+from __future__ import annotations
+
+import importlib.metadata
+import platform
+import shutil
+from pathlib import Path
+from typing import Any
+
+from eplugin import __version__
+from eplugin.core.files import StrPath, new_file
+from eplugin.engine.installs import find_engines, idd_files
+from eplugin.study.templates import template_file
+
+_PACKAGES = ("idfkit", "numpy", "pandas", "pvlib", "plotly", "numba")
+_EXTRAS = {"eppy": "eppy", "opyplus": "opyplus", "distributed": "dask"}
+
+
+def init(template: str, folder: StrPath = ".") -> Path:
+    """Copy a ready study file into `folder`, and return its path. An existing file is never replaced."""
+    source = template_file(template)
+    with new_file(Path(folder) / source.name) as scratch:
+        shutil.copyfile(source, scratch)
+    return Path(folder) / source.name
+
+
+def _installed(package: str) -> str | None:
+    try:
+        return importlib.metadata.version(package)
+    except importlib.metadata.PackageNotFoundError:
+        return None
+
+
+def doctor(energyplus: StrPath | None = None) -> dict[str, Any]:
+    """The engines and packages that were found, and what is missing."""
+    engines = [
+        {"version": engine.label, "folder": str(engine.folder), "found_by": engine.found_by}
+        for engine in find_engines(Path(energyplus) if energyplus else None)
+    ]
+    packages = {name: _installed(name) for name in (*_PACKAGES, *_EXTRAS)}
+    idd = {version: str(path) for version, path in idd_files().items()}
+    missing = [] if engines else ["EnergyPlus: install it, and name its folder with ENERGYPLUS_DIR."]
+    missing += [f"{name}: install eplugin again." for name in _PACKAGES if not packages[name]]
+    optional = [
+        f'{name}: in the checkout, pip install ".[{extra}]"' for name, extra in _EXTRAS.items() if not packages[name]
+    ]
+    if not idd:
+        optional.append(
+            "Energy+.idd, for eppy: it comes with a full EnergyPlus install, as does the program that runs an instrumented model."
+        )
+    return {
+        "eplugin": __version__,
+        "python": platform.python_version(),
+        "engines": engines,
+        "idd": idd,
+        "packages": packages,
+        "missing": missing,
+        "optional": optional,
+    }

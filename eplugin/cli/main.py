@@ -1,0 +1,65 @@
+"""The `eplugin` command. Exit status: 0 done, 2 bad input, 1 the simulation failed, 130 interrupted."""
+
+from __future__ import annotations
+
+import io
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from eplugin import __version__
+from eplugin.cli import economics, run, setup, solar, weather
+from eplugin.core.errors import EpluginError
+
+app = typer.Typer(
+    help="PV load matching, grid indices and economics, for EnergyPlus models and meter data.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+)
+for command in (
+    run.demo,
+    setup.init,
+    run.run,
+    solar.solar,
+    solar.roof,
+    economics.tariffs,
+    economics.estimate,
+    run.instrument,
+    setup.doctor,
+):
+    app.command()(command)
+app.add_typer(weather.app, name="weather")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"eplugin {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console with a legacy code page must not fail on "ó"
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    try:
+        app(prog_name="eplugin")
+    except EpluginError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)
+    except KeyboardInterrupt:
+        sys.exit(130)

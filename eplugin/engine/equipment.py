@@ -1,0 +1,150 @@
+"""Adding PV and a battery to a model, and taking its own PV out."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from eplugin.core.errors import InputError
+from eplugin.core.pv import PVArray, PVSystem
+from eplugin.core.storage import Battery
+from eplugin.engine.layout import PV_TYPES, STORAGE_TYPES, generators_of
+from eplugin.engine.model import Model, word
+from eplugin.live.plugin import JOULES_PER_KWH
+from eplugin.live.wiring import BATTERY
+
+_PV = "eplugin PV"
+_MODULES = {"standard": "Standard", "premium": "Premium", "thin_film": "ThinFilm"}
+_MOUNTINGS = {"open_rack": "FixedOpenRack", "roof": "FixedRoofMounted"}
+_SURFACE_TYPES = (
+    *(f"{kind}:Detailed" for kind in ("BuildingSurface", "Wall", "RoofCeiling")),
+    *(f"Shading:{kind}:Detailed" for kind in ("Site", "Building", "Zone")),
+    *(f"Shading:{kind}" for kind in ("Site", "Building", "Overhang", "Overhang:Projection")),
+    "Wall:Exterior",
+    "Roof",
+)
+
+
+def add_pv(model: Model, system: PVSystem, latitude: float | None) -> None:
+    """Add a PVWatts generator for each array, on one inverter in a load centre of their own."""
+    if any(model.all(kind) for kind in PV_TYPES):
+        model.warnings.append("The model has PV of its own, and the added PV comes on top. `replace_pv` takes it out.")
+    taken = {each.name.lower() for each in model.all("ElectricLoadCenter:Distribution")}
+    name = next(name for count in range(1, len(taken) + 2) if (name := f"{_PV} {count}").lower() not in taken)
+    outputs = []
+    for count, array in enumerate(system.arrays, 1):
+        generator = model.add(
+            "Generator:PVWatts",
+            f"{name} array {count}",
+            pvwatts_version="5",
+            dc_system_capacity=1000 * array.kwp,
+            module_type=_MODULES[array.module],
+            array_type=_MOUNTINGS[array.mounting],
+            system_losses=system.losses,
+            **_placement(model, array, latitude),
+        )
+        outputs.append(
+            {
+                "generator_name": generator.name,
+                "generator_object_type": "Generator:PVWatts",
+                "generator_rated_electric_power_output": 1000 * array.kwp,
+            }
+        )
+    model.add("ElectricLoadCenter:Generators", name, generator_outputs=outputs)
+    model.add(
+        "ElectricLoadCenter:Inverter:PVWatts",
+        name,
+        dc_to_ac_size_ratio=system.kwp / system.ac_kw,
+        inverter_efficiency=system.inverter_efficiency,
+    )
+    model.add(
+        "ElectricLoadCenter:Distribution",
+        name,
+        generator_list_name=name,
+        generator_operation_scheme_type="Baseload",
+        electrical_buss_type="DirectCurrentWithInverter",
+        inverter_name=name,
+    )
+    model.changes.append(
+        f"Added {system.kwp:g} kWp of PV with {system.losses:.0%} system losses, on a {system.ac_kw:.4g} kW inverter."
+    )
+
+
+def _placement(model: Model, array: PVArray, latitude: float | None) -> dict[str, Any]:
+    if array.surface is None:
+        if latitude is None and None in (array.tilt, array.azimuth):
+            raise InputError("the site's latitude is not known", file=model.path, remedy="Give `tilt` and `azimuth`.")
+        tilt, azimuth = array.orientation(latitude or 0.0)
+        return {"array_geometry_type": "TiltAzimuth", "tilt_angle": tilt, "azimuth_angle": azimuth}
+    surface = model.require(array.surface, "wall, roof or shading surface", *_SURFACE_TYPES)
+    if word(surface, "sun_exposure", "SunExposed") != "sunexposed":
+        remedy = "Choose a surface that is SunExposed; `eplugin solar` ranks them."
+        raise InputError(f"the surface {surface.name!r} gets no sun", file=model.path, remedy=remedy)
+    if any(word(building, "solar_distribution") == "minimalshadowing" for building in model.all("Building")):
+        model.warnings.append("Solar Distribution is MinimalShadowing, so nothing shades the PV. Use FullExterior.")
+    return {"array_geometry_type": "Surface", "surface_name": surface.name}
+
+
+def remove_pv(model: Model) -> None:
+    """Take out the load centres that hold PV, with their generators and inverters."""
+    for centre in model.all("ElectricLoadCenter:Distribution"):
+        listed = generators_of(model, centre)
+        pv = [model.require(name, kind, kind) for kind, name in listed if kind in PV_TYPES]
+        if not pv:
+            continue
+        if len(pv) < len(listed) or word(centre, "electrical_storage_object_name"):
+            raise InputError(
+                "its PV shares a load centre with storage or other generators, so it cannot be replaced",
+                file=model.path,
+                place=f"ElectricLoadCenter:Distribution {centre.name}",
+                remedy="Take it out of the model yourself, or leave `replace_pv` off.",
+            )
+        kinds = [kind for kind in model.document.keys() if kind.startswith("ElectricLoadCenter:Inverter:")]  # noqa: SIM118
+        inverter = model.find(word(centre, "inverter_name"), *kinds)
+        names = model.find(word(centre, "generator_list_name"), "ElectricLoadCenter:Generators")
+        model.remove(*(each for each in (centre, names, inverter, *pv) if each is not None))
+        model.changes.append(f"Took out the model's own PV ({centre.name}).")
+
+
+def add_battery(model: Model, battery: Battery) -> None:
+    """Add AC storage in a load centre of its own, levelling demand to a target that `live.battery` moves."""
+    if any(model.all(kind) for kind in STORAGE_TYPES):
+        remedy = "Leave the battery option out to use it, or take it out of the model."
+        raise InputError(
+            "it has storage of its own, which a second controller would fight", file=model.path, remedy=remedy
+        )
+    watts, joules = 1000 * battery.power_kw, JOULES_PER_KWH * battery.capacity_kwh
+    model.add("Schedule:Constant", BATTERY, hourly_value=0.0)
+    model.add(
+        "ElectricLoadCenter:Storage:Simple",
+        BATTERY,
+        radiative_fraction_for_zone_heat_gains=0.0,
+        nominal_energetic_efficiency_for_charging=battery.one_way_efficiency,
+        nominal_discharging_energetic_efficiency=battery.one_way_efficiency,
+        maximum_storage_capacity=joules,
+        maximum_power_for_discharging=watts,
+        maximum_power_for_charging=watts,
+        initial_state_of_charge=battery.reserve * joules,
+    )
+    # The engine wants a converter for any scheme that can charge from the panel. Its loss is in the efficiency above.
+    model.add(
+        "ElectricLoadCenter:Storage:Converter",
+        BATTERY,
+        power_conversion_efficiency_method="SimpleFixed",
+        simple_fixed_efficiency=1.0,
+    )
+    model.add(
+        "ElectricLoadCenter:Distribution",
+        BATTERY,
+        generator_operation_scheme_type="Baseload",
+        electrical_buss_type="AlternatingCurrentWithStorage",
+        electrical_storage_object_name=BATTERY,
+        storage_operation_scheme="FacilityDemandLeveling",
+        storage_converter_object_name=BATTERY,
+        maximum_storage_state_of_charge_fraction=1.0,
+        minimum_storage_state_of_charge_fraction=battery.reserve,
+        design_storage_control_charge_power=watts,
+        design_storage_control_discharge_power=watts,
+        storage_control_utility_demand_target=1.0,
+        storage_control_utility_demand_target_fraction_schedule_name=BATTERY,
+    )
+    model.changes.append(f"Added a battery of {battery.capacity_kwh:g} kWh and {battery.power_kw:g} kW.")

@@ -1,0 +1,92 @@
+"""Turning what a finished run left in its folder into tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta, timezone
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from eplugin.core.errors import SimulationError
+from eplugin.core.flows import make_flows, starts
+from eplugin.engine import messages
+from eplugin.engine.child import ROWS, Answer
+from eplugin.engine.meters import END_USES, read_daily_kwh
+from eplugin.engine.period import Period
+from eplugin.live.check import CHECKED, check_meters
+
+
+@dataclass(frozen=True, kw_only=True)
+class Harvest:
+    """The tables of a run whose totals have passed the meter check."""
+
+    flows: pd.DataFrame
+    daily_end_use_kwh: pd.DataFrame
+    recorded: pd.DataFrame | None
+    meter_check: dict[str, Any]
+    live_indices: dict[str, Any]
+    plugin_results: dict[str, Any]
+    warnings: list[str]
+
+
+def ledger_flows(
+    columns: Mapping[str, npt.ArrayLike], days: Sequence[date], steps_per_hour: int, utc_offset_hours: float
+) -> pd.DataFrame:
+    """The flows table for the columns of a live ledger."""
+    within_day = np.arange(24 * steps_per_hour) * np.timedelta64(3600 // steps_per_hour, "s")
+    stamps = (np.array(days, dtype="datetime64[s]")[:, None] + within_day).ravel()[: np.size(columns["load_kwh"])]
+    start = pd.DatetimeIndex(stamps).as_unit("ns").tz_localize(timezone(timedelta(hours=utc_offset_hours)))
+    kept = {name: np.maximum(values, 0.0) for name, values in columns.items() if name != "standby_kwh"}
+    return make_flows(start, 1 / steps_per_hour, **{"pv_exported_kwh": kept["exported_kwh"], **kept})
+
+
+def recorded_table(recorded: Mapping[str, Sequence[float]], flows: pd.DataFrame) -> pd.DataFrame | None:
+    """What the plugins recorded, a row for each step, or None if they recorded nothing."""
+    columns = {
+        name: np.pad(values, (0, len(flows) - len(values)), constant_values=np.nan) for name, values in recorded.items()
+    }
+    return pd.DataFrame(columns, index=flows.index) if columns else None
+
+
+def harvest(answer: Answer, folder: Path, period: Period, utc_offset_hours: float) -> Harvest:
+    """Read a run's rows, and check them against the calendar and the engine's meters."""
+    rows = np.fromfile(folder / ROWS).reshape(-1, len(answer.names))
+    (folder / ROWS).unlink()
+    expected = period.days * 24 * answer.steps_per_hour
+    if answer.days != list(period) or len(rows) != expected:
+        raise SimulationError(
+            f"EnergyPlus simulated {len(rows)} steps from {answer.days[0]} to {answer.days[-1]}, where {expected} from "
+            f"{period.first} to {period.last} were asked for. No result was written."
+        )
+    columns = dict(zip(answer.names, rows.T, strict=True))
+    if columns["load_kwh"].min() < -1e-9:
+        raise SimulationError("The model's electricity demand is negative at times. Model generation as a generator.")
+    daily = read_daily_kwh(folder / "eplusout.mtr")
+    metered = {flow: sum(daily.get(meter.lower(), ())) for flow, meter in CHECKED.items()}
+    check = check_meters({name: float(values.sum()) for name, values in columns.items()}, metered, 24.0 * period.days)
+    flows = ledger_flows(columns, answer.days, answer.steps_per_hour, utc_offset_hours)
+    return Harvest(
+        flows=flows,
+        daily_end_use_kwh=_end_uses(daily, flows, 24 * answer.steps_per_hour),
+        recorded=recorded_table(answer.recorded, flows),
+        meter_check=check,
+        live_indices=answer.live_indices,
+        plugin_results=answer.plugin_results,
+        warnings=[*answer.warnings, *messages.severe_warnings(folder)],
+    )
+
+
+def _end_uses(daily: Mapping[str, list[float]], flows: pd.DataFrame, steps_per_day: int) -> pd.DataFrame:
+    """Load by day and end use. `other` is the rest: mostly the standby draw of inverters and transformer losses."""
+    meters = {use: daily.get(f"{meter}:Electricity".lower(), []) for use, meter in END_USES.items()}
+    table = pd.DataFrame(
+        {use: kwh for use, kwh in meters.items() if sum(kwh) > 1e-6}, index=starts(flows)[::steps_per_day]
+    )
+    load = flows["load_kwh"].to_numpy().reshape(-1, steps_per_day).sum(axis=1)
+    rest = (load - table.sum(axis=1)).clip(lower=0)
+    return table.assign(other=rest) if rest.sum() > 1e-6 * load.sum() else table

@@ -1,0 +1,67 @@
+"""Holding our load, import and export against the engine's own meters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from eplugin.core.errors import SimulationError
+from eplugin.live.plugin import Meter, Plugin
+from eplugin.live.step import Step
+
+TOLERANCE = 1e-6
+CHECKED = {
+    "load": "Electricity:Facility",
+    "imported": "ElectricityPurchased:Facility",
+    "exported": "ElectricitySurplusSold:Facility",
+}
+_IGNORED_KW = 1e-7
+"""The engine books an exchange under this as none."""
+
+
+def check_meters(sums_kwh: Mapping[str, float], metered_kwh: Mapping[str, float], hours: float) -> dict[str, Any]:
+    """The sums of the ledger's columns beside the engine's meters, by flow. A mismatch is an error.
+
+    The engine books a load centre's standby loss as negative production, and it cannot curtail PV, so those two are
+    put back before comparing.
+    """
+    ours = {
+        "load": sums_kwh["load_kwh"] - sums_kwh["standby_kwh"],
+        "imported": sums_kwh["imported_kwh"],
+        "exported": sums_kwh["exported_kwh"] + sums_kwh.get("curtailed_kwh", 0.0),
+    }
+    check: dict[str, Any] = {"passed": True, "tolerance": TOLERANCE}
+    for flow, meter in CHECKED.items():
+        metered = metered_kwh[flow]
+        difference = abs(ours[flow] - metered)
+        if not difference <= TOLERANCE * abs(metered) + _IGNORED_KW * hours:
+            raise SimulationError(
+                f"The meter check failed: we integrated {ours[flow]:.6f} kWh ({flow}), and the engine's {meter} shows "
+                f"{metered:.6f} kWh. Please report this, with the model."
+            )
+        check[flow] = {
+            "meter": meter,
+            "eplugin_kwh": ours[flow],
+            "engine_kwh": metered,
+            "relative_difference": difference / metered if metered else None,
+        }
+    return check
+
+
+class MeterCheck(Plugin):
+    """The check, made daily, for hosts in which we do not get to read the engine's files."""
+
+    def __init__(self) -> None:
+        self.meters = {flow: Meter(name) for flow, name in CHECKED.items()}
+        self.metered_kwh = dict.fromkeys(CHECKED, 0.0)
+
+    def on_step(self, step: Step) -> None:
+        for flow, meter in self.meters.items():
+            self.metered_kwh[flow] += meter.kwh
+
+    def on_day(self, step: Step) -> None:
+        self.result(step)
+
+    def result(self, step: Step) -> dict[str, Any]:
+        totals = step._ledger.totals()
+        return check_meters(totals.sums, self.metered_kwh, totals["hours"])

@@ -1,0 +1,185 @@
+"""One co-simulation: what happens at each of the engine's calling points, whichever program hosts it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any
+
+from eplugin.core.errors import EpluginError, InputError, PluginError, SimulationError
+from eplugin.live import integrator
+from eplugin.live.battery import dispatcher
+from eplugin.live.builtin import IndexGroup, standard_plugins
+from eplugin.live.exchange import Exchange, UnknownVariableError
+from eplugin.live.ledger import Ledger
+from eplugin.live.plugin import Plugin, Variable, overrides, ports
+from eplugin.live.step import Step
+from eplugin.live.wiring import Wiring
+
+_WEATHER_RUN_PERIOD = 3
+_MOST_WARNINGS = 100
+
+
+def requested_variables(wiring: Wiring, plugins: Sequence[Plugin]) -> list[tuple[str, str]]:
+    """Name and key of each variable to request before the run.
+
+    Plugins' variables are requested for every key, so that a wrong key can be answered with the right ones.
+    """
+    own = [(port.name, "*") for plugin in plugins for port in ports(plugin) if isinstance(port, Variable)]
+    return list(dict.fromkeys([*integrator.variables(wiring), *own]))
+
+
+class CoSimulation:
+    """The host calls the `after_...` and `before_...` methods, and passes whatever they raise to `fail`."""
+
+    def __init__(self, exchange: Exchange, wiring: Wiring, plugins: Sequence[Plugin]) -> None:
+        self.exchange, self.wiring = exchange, wiring
+        self.plugins = [*standard_plugins(), *plugins]
+        self.warnings: list[str] = []
+        self.error: EpluginError | None = None
+        self.active = False
+        """Whether the engine is in a weather-file run period, past its warm-up."""
+        self.step: Step | None = None
+        self._ports = [port for plugin in self.plugins for port in ports(plugin)]
+        self._variables = [port for port in self._ports if isinstance(port, Variable)]
+        self._step_hooks = [plugin.on_step for plugin in self.plugins if overrides(plugin, "on_step")]
+        self._day_hooks = [plugin.on_day for plugin in self.plugins if overrides(plugin, "on_day")]
+        # Without sensors and step hooks nothing needs the zone step's callback, and the run is spared its cost.
+        self.needs_zone_steps = bool(self._step_hooks or self._ports)
+        self._rows_left_today = 0
+        self._band_kw: tuple[float, float] | None = None
+
+    def before_environment(self, _: object = None) -> None:
+        self.active = False
+
+    def after_warm_up(self, _: object = None) -> None:
+        exchange = self.exchange
+        if self.error or exchange.api.exchange.kind_of_sim(exchange.state) != _WEATHER_RUN_PERIOD:
+            return
+        if self.step is None:
+            self._connect()
+        self.active = True
+
+    def _connect(self) -> None:
+        exchange, wiring = self.exchange, self.wiring
+        steps_per_hour = exchange.api.exchange.num_time_steps_in_hour(exchange.state)
+        self.ledger = Ledger(integrator.columns(wiring), steps_per_hour, wiring.site)
+        try:
+            exchange.variable(*integrator.DEMAND)
+        except UnknownVariableError:
+            raise InputError(
+                "nothing in the model uses electricity", remedy="Add Lights, ElectricEquipment or an HVAC system."
+            ) from None
+        self._integrate = integrator.integrator(wiring, exchange, self.ledger)
+        if wiring.battery:
+            self._dispatch = dispatcher(wiring, exchange)
+        for port in self._ports:
+            port._connect(exchange)
+        self.step = Step(self.ledger, wiring.utc_offset_hours, self._warn)
+
+    def before_hvac_iteration(self, _: object = None) -> None:
+        if self.active and self.step and self.wiring.battery:
+            if self._band_kw is None:
+                if not self._rows_left_today:
+                    self._begin_day()
+                self._band_kw = self.wiring.battery.band_kw(self.step._start_of(len(self.ledger)))
+            self._dispatch(*self._band_kw)
+
+    def after_system_step(self, _: object = None) -> None:
+        # This runs at every system step, so it guards itself and spares the host a wrapper.
+        if not self.active:
+            return
+        try:
+            if not self._rows_left_today:
+                self._begin_day()
+            if self._variables:
+                hours = self.exchange.system_step_hours()
+                for variable in self._variables:
+                    variable._sample(hours)
+            if self._integrate():
+                self._band_kw = None
+                self._rows_left_today -= 1
+                if not self._rows_left_today and not self.needs_zone_steps:
+                    self._call(self._day_hooks)
+        except BaseException as error:
+            self.fail(error)
+
+    def after_zone_step(self, _: object = None) -> None:
+        if self.active:
+            self._call(self._step_hooks)
+            if not self._rows_left_today:
+                self._call(self._day_hooks)
+            for variable in self._variables:
+                variable._restart()
+
+    def _begin_day(self) -> None:
+        # The engine's clock is read once a day, at its first step, and steps are counted from there: `year` is the
+        # weather row's, and `calendar_year` moves on before 31 December has ended.
+        clock, state = self.exchange.api.exchange, self.exchange.state
+        month, day, days = clock.month(state), clock.day_of_month(state), self.ledger.days
+        year = days[-1].year + ((month, day) == (1, 1)) if days else clock.calendar_year(state)
+        days.append(date(year, month, day))
+        self._rows_left_today = 24 * self.ledger.steps_per_hour
+
+    def _call(self, hooks: Sequence[Callable[[Step], Any]]) -> list[Any]:
+        assert self.step is not None
+        answers = []
+        for hook in hooks:
+            try:
+                answers.append(hook(self.step))
+            except SimulationError:
+                raise
+            except (Exception, SystemExit) as error:
+                where = f"{getattr(hook, '__qualname__', 'A plugin')} failed at {self.step.start:%m-%d %H:%M}"
+                raise PluginError.caught(where, error) from error
+        return answers
+
+    def _warn(self, message: str) -> None:
+        if message not in self.warnings and len(self.warnings) < _MOST_WARNINGS:
+            self.warnings.append(message)
+            self.exchange.warn(message)
+
+    def fail(self, error: BaseException) -> None:
+        """Keep the error and stop the engine, which would otherwise print it and carry on."""
+        if not isinstance(error, EpluginError):
+            error = PluginError.caught("A callback failed", error)
+        self.error, self.active = self.error or error, False
+        self.exchange.api.runtime.stop_simulation(self.exchange.state)
+
+    def results(self) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+        """The live indices, and what the other plugins report, by class name. Raises what stopped the run."""
+        if self.error:
+            raise self.error
+        live: dict[str, Any] = {}
+        others: dict[str, dict[str, Any]] = {}
+        for plugin, result in zip(self.plugins, self._call([plugin.result for plugin in self.plugins]), strict=True):
+            name = type(plugin).__name__
+            if isinstance(plugin, IndexGroup):
+                live |= result
+            elif result:
+                others[f"{name} {len(others) + 1}" if name in others else name] = result
+        return live, others
+
+
+def register(run: CoSimulation) -> None:
+    """Host a co-simulation through the runtime API. Call this before `run_energyplus`."""
+    api, state = run.exchange.api, run.exchange.state
+    for name, key in requested_variables(run.wiring, run.plugins):
+        api.exchange.request_variable(state, name, key)
+
+    def guarded(method: Callable[[], None]) -> Callable[[object], None]:
+        def callback(_: object) -> None:
+            try:
+                method()
+            except BaseException as error:
+                run.fail(error)
+
+        return callback
+
+    api.runtime.callback_begin_new_environment(state, run.before_environment)
+    api.runtime.callback_after_new_environment_warmup_complete(state, guarded(run.after_warm_up))
+    api.runtime.callback_end_system_timestep_after_hvac_reporting(state, run.after_system_step)
+    if run.needs_zone_steps:
+        api.runtime.callback_end_zone_timestep_after_zone_reporting(state, guarded(run.after_zone_step))
+    if run.wiring.battery:
+        api.runtime.callback_inside_system_iteration_loop(state, guarded(run.before_hvac_iteration))

@@ -1,0 +1,97 @@
+"""Reading from and writing to a running engine, by name. A name that the engine does not know is an error."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
+from typing import Any
+
+from eplugin.core.errors import InputError, did_you_mean
+
+Reader = Callable[[], float]
+
+_MOST_LISTED = 8
+
+
+class UnknownVariableError(InputError):
+    """No output variable has this name. Only the engine's .rdd file, written at the end, lists those that exist."""
+
+    def __init__(self, name: str, remedy: str = "") -> None:
+        super().__init__(
+            f"the model has no output variable {name!r}", remedy=remedy or "The .rdd file lists the names."
+        )
+        self.name = name
+
+
+class Exchange:
+    """One engine state. `api` is a pyenergyplus EnergyPlusAPI."""
+
+    def __init__(self, api: Any, state: Any) -> None:
+        self.api, self.state = api, state
+        # Called through PyDLL, a function keeps the interpreter lock; with pyenergyplus's wrapper left out as well,
+        # a read takes a third of the time.
+        self._library = ctypes.PyDLL(api.api._name, handle=api.api._handle)
+        self._pointer = state if isinstance(state, ctypes.c_void_p) else ctypes.c_void_p(state)
+        self.system_step_hours = self._reader("systemTimeStep")
+
+    def _reader(self, function: str, *arguments: int) -> Reader:
+        call = self._library[function]
+        call.restype = ctypes.c_double
+        return partial(call, self._pointer, *arguments)
+
+    def variable(self, name: str, key: str) -> Reader:
+        """A function that reads an output variable. The variable must have been requested before the run."""
+        handle = self.api.exchange.get_variable_handle(self.state, name, key)
+        if handle >= 0:
+            return self._reader("getVariableValue", handle)
+        keys = [row[1] for row in self._available("OutputVariable") if row[0].lower() == name.lower()]
+        if not keys:
+            raise UnknownVariableError(name)
+        raise InputError(f"the output variable {name!r} has no key {key!r}", remedy=_offer(key, keys))
+
+    def meter(self, name: str) -> Reader:
+        """A function that reads a meter's sum over the zone step that has just been reported."""
+        handle = self.api.exchange.get_meter_handle(self.state, name)
+        if handle < 0:
+            meters = [row[0] for row in self._available("OutputMeter")]
+            # Engines from 24.1 on give the first meter, usually Electricity:Facility, no handle (upstream issue 11522).
+            if not meters or meters[0].lower() != name.lower():
+                raise InputError(f"the model has no meter {name!r}", remedy=_offer(name, meters))
+            handle = 0
+        return self._reader("getMeterValue", handle)
+
+    def actuator(self, component_type: str, control: str, key: str) -> Callable[[float | None], None]:
+        """A function that sets an actuator, or hands it back to the model when given None."""
+        exchange = self.api.exchange
+        handle = exchange.get_actuator_handle(self.state, component_type, control, key)
+        if handle < 0:
+            wanted = " / ".join((component_type, control, key))
+            known = [" / ".join(row[:3]) for row in self._available("Actuator")]
+            raise InputError(f"the model has no actuator {wanted!r}", remedy=_offer(wanted, known))
+
+        def write(value: float | None) -> None:
+            if value is None:
+                exchange.reset_actuator(self.state, handle)
+            else:
+                exchange.set_actuator_value(self.state, handle, float(value))
+
+        return write
+
+    def warn(self, message: str) -> None:
+        """Write a warning to the engine's error file."""
+        self.api.runtime.issue_warning(self.state, f"eplugin: {message}")
+
+    @cached_property
+    def _listing(self) -> list[list[str]]:
+        text = self.api.exchange.list_available_api_data_csv(self.state).decode(errors="replace")
+        return [line.split(",") for line in text.splitlines()]
+
+    def _available(self, kind: str) -> list[list[str]]:
+        return [row[1:] for row in self._listing if row[0] == kind]
+
+
+def _offer(wanted: str, known: Iterable[str]) -> str:
+    names = list(dict.fromkeys(known))
+    more = ", ..." if len(names) > _MOST_LISTED else "."
+    return did_you_mean(wanted, names) or f"It has: {', '.join(names[:_MOST_LISTED])}{more}"

@@ -1,0 +1,154 @@
+"""The terminal summary of a run or an analysis. Users' text is printed as text, never as markup."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.columns import Columns
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from eplugin.core.indices import INDICES
+from eplugin.report.wording import ENERGY_LABELS, amount, index_value, percent, period_words, verdict
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_AT_A_GLANCE = (
+    "load_cover_factor",
+    "supply_cover_factor",
+    "behaviour_ratio",
+    "peak_load_kw",
+    "peak_import_kw",
+    "peak_export_kw",
+    "import_dimensioning_rate",
+    "export_dimensioning_rate",
+    "final_yield_h",
+    "performance_ratio",
+)
+_ALWAYS_SHOWN = ("load", "pv", "self_consumed", "imported", "exported")
+_MOST_MONTHS = 24
+
+
+def console() -> Console:
+    return Console(markup=False, highlight=False, emoji=False)
+
+
+def say(text: str, style: str | None = None) -> None:
+    """Print a line as it is. The terminal wraps it, so that a path or a command in it can be copied."""
+    console().print(Text(text, style=style or ""), soft_wrap=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", "yellow")
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    """A table of text, with labels in its first column and figures in the others."""
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for place, heading in enumerate(headings):
+        grid.add_column(Text(heading), justify="right" if place else "left")
+    for row in rows:
+        grid.add_row(*map(Text, row))
+    return grid
+
+
+def print_summary(summary: Mapping[str, Any], monthly: pd.DataFrame, folder: Path | None) -> None:
+    """The answer first, then the main figures, the months, the money, and what the user should know."""
+    out, kwh, values = console(), summary["energy_kwh"], summary["indices"]
+    say(f"{summary.get('name') or 'Result'}: {period_words(summary['period'])}", "bold")
+    say(verdict(summary), "bold green" if values["plus_energy"] else "bold")
+    energy = [(label, amount(kwh[name])) for name, label in ENERGY_LABELS.items() if kwh[name] or name in _ALWAYS_SHOWN]
+    main = [
+        (INDICES[name].label, index_value(INDICES[name], values[name]))
+        for name in _AT_A_GLANCE
+        if values[name] is not None
+    ]
+    out.print(Columns([table(("Energy", "kWh"), energy), table(("Index", ""), main)], padding=(0, 3)))
+    if 1 < len(monthly) <= _MOST_MONTHS:
+        out.print(_months(monthly))
+    for line in _equipment(summary):
+        say(line)
+    if control := summary.get("control"):
+        out.print(_control(control))
+    if summary.get("economics"):
+        from eplugin.report.terminal_economics import economics_tables
+
+        out.print(*economics_tables(summary["economics"]))
+    for change in summary.get("engine", {}).get("model_changes", ()):
+        say(f"In our copy of the model: {change}", "dim")
+    if "meter_check" in summary:
+        say("Load, import and export match the engine's own meters.", "dim")
+    warn(summary["warnings"])
+    if folder:
+        say(f"Results: {folder}", "bold")
+
+
+def _months(monthly: pd.DataFrame) -> Table:
+    rows = (
+        [str(month), *(amount(row[f"{name}_kwh"]) for name in ("load", "pv", "imported", "exported"))]
+        + [percent(row[f"{side}_cover_factor"]) for side in ("load", "supply")]
+        for month, row in monthly.iterrows()
+    )
+    return table(("Month", "Load kWh", "PV kWh", "Import kWh", "Export kWh", "Load cover", "Supply cover"), rows)
+
+
+def _equipment(summary: Mapping[str, Any]) -> list[str]:
+    lines = []
+    if (uses := summary.get("load_by_end_use_kwh")) and (load := summary["energy_kwh"]["load"]):
+        ranked = sorted(uses.items(), key=lambda use: -use[1])
+        lines.append(
+            "Load: " + ", ".join(f"{use.replace('_', ' ')} {100 * kwh / load:.0f} %" for use, kwh in ranked[:6])
+        )
+    if battery := summary.get("battery"):
+        lines.append(
+            f"Battery: {battery['capacity_kwh']:g} kWh, {amount(battery['full_cycles'])} full cycles, "
+            f"{amount(battery['loss_kwh'])} kWh lost. Load cover without it: {percent(battery['load_cover_factor_without'])}."
+        )
+    lines += [
+        f"{name}: {', '.join(f'{key} = {value}' for key, value in result.items())}"[:400]
+        for name, result in summary.get("plugins", {}).items()
+    ]
+    return lines
+
+
+def _control(control: Mapping[str, Any]) -> Table:
+    rows = (
+        ("Load cover factor", "load_cover_factor", percent),
+        ("Load, kWh", "load_kwh", amount),
+        ("Imported, kWh", "imported_kwh", amount),
+        ("Hours outside the comfort band", "hours_outside_comfort", amount),
+    )
+    return table(
+        ("Load shifting", "Without", "With"),
+        ((label, show(control["without"][key]), show(control["with"][key])) for label, key, show in rows),
+    )
+
+
+def print_instrumented(file: Path, changes: Sequence[str], warnings: Sequence[str]) -> None:
+    for change in changes:
+        say(f"In our copy of the model: {change}", "dim")
+    warn(warnings)
+    weather = "weather.epw" if file.with_name("weather.epw").exists() else "WEATHER.epw"
+    say(f"Wrote {file}", "bold")
+    say(f"In its folder:\n  energyplus -w {weather} -d out {file.name}\n  eplugin analyse out")
+
+
+def print_doctor(found: Mapping[str, Any]) -> None:
+    say(f"eplugin {found['eplugin']} on Python {found['python']}", "bold")
+    for engine in found["engines"]:
+        say(f"EnergyPlus {engine['version']} in {engine['folder']} ({engine['found_by']})")
+    for version, path in found["idd"].items():
+        say(f"IDD {version}: {path}")
+    say(", ".join(f"{name} {version}" for name, version in found["packages"].items() if version))
+    for line in found["optional"]:
+        say(f"Optional, not installed: {line}", "dim")
+    for line in found["missing"]:
+        say(f"Missing: {line}", "bold red")
+    if not found["missing"]:
+        say("Ready.", "bold green")

@@ -1,0 +1,66 @@
+"""Figures in words, the same in the terminal and on the page."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import Any
+
+from eplugin.core.indices import Index, Value
+
+ENERGY_LABELS = {
+    "load": "Load",
+    "pv": "PV",
+    "self_consumed": "Self-consumed",
+    "imported": "Imported",
+    "exported": "Exported",
+    "compensated": "Export that offsets import",
+    "surplus": "Export beyond import",
+    "other_generation": "Other generation",
+    "charge": "Into storage",
+    "discharge": "Out of storage",
+    "curtailed": "Curtailed",
+}
+_HOURS_IN_A_YEAR = 8760
+
+
+def percent(share: float | None) -> str:
+    return "–" if share is None or share != share else f"{100 * share:.1f} %"
+
+
+def amount(value: float | None) -> str:
+    """A number with about four significant digits, and never an exponent."""
+    if value is None or value != value:
+        return "–"
+    return (
+        f"{value:,.0f}" if abs(value) >= 999.5 or not value else f"{value:.1f}" if abs(value) >= 10 else f"{value:.2f}"
+    )
+
+
+def index_value(index: Index, value: Value) -> str:
+    """An index with its unit."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if index.unit == "fraction" or value is None:
+        return percent(value)
+    return f"{amount(value)} {index.unit}".strip()
+
+
+def period_words(period: Mapping[str, Any]) -> str:
+    """Such as "2023-01-01 to 2023-12-31, 5-minute intervals"."""
+    last = datetime.fromisoformat(period["end"]) - timedelta(seconds=1)
+    minutes = period["interval_minutes"]
+    interval = "daily" if minutes >= 1380 else "hourly" if minutes == 60 else f"{minutes:g}-minute"
+    covered = "" if period["covered"] > 0.99995 else f", data for {100 * period['covered']:.2f} % of that time"
+    return f"{period['start'][:10]} to {last:%Y-%m-%d}, {interval} intervals{covered}"
+
+
+def verdict(summary: Mapping[str, Any]) -> str:
+    """Whether the building is plus-energy, in a sentence. Only a year can settle that."""
+    kwh, plus = summary["energy_kwh"], summary["indices"]["plus_energy"]
+    if plus is None or kwh["exported"] is None or kwh["imported"] is None:
+        return "The data cannot tell whether the building is plus-energy."
+    balance = f"exports {amount(kwh['exported'])} kWh and imports {amount(kwh['imported'])} kWh"
+    if summary["period"]["hours"] < 0.95 * _HOURS_IN_A_YEAR:
+        return f"{'Plus-energy' if plus else 'Not plus-energy'} in this part of a year: it {balance}."
+    return f"{'Plus-energy' if plus else 'Not plus-energy'}: it {balance}."

@@ -1,0 +1,162 @@
+"""The result folder. It appears whole or not at all, and replaces only an earlier result of ours."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import math
+import os
+import shutil
+import uuid
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from eplugin import __version__
+from eplugin.core.errors import InputError
+from eplugin.core.files import StrPath, unwritable
+from eplugin.core.settings import read_toml
+from eplugin.study.outcome import FORMAT, Outcome
+from eplugin.study.tables import describe, read_table, write_table
+
+SUMMARY, STUDY, REPORT, ENGINE = "summary.json", "study.toml", "report.html", "energyplus"
+MANIFEST = "eplugin-folder.json"
+"""Marks a folder as ours, and lists the files that we wrote and how to read the tables."""
+
+
+def complete_summary(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """The summary as it is saved: with its format number, and holding only what JSON can."""
+    plain: dict[str, Any] = _plain({"format": FORMAT, "eplugin": __version__, **summary})
+    return plain
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)
+
+
+def _manifest(folder: Path) -> dict[str, Any] | None:
+    with contextlib.suppress(OSError, ValueError):
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        if isinstance(manifest, dict) and isinstance(manifest.get("files"), list):
+            return manifest
+    return None
+
+
+def is_result_folder(folder: StrPath) -> bool:
+    return _manifest(Path(folder)) is not None
+
+
+def check_destination(folder: StrPath) -> Path:
+    """Refuse a place that we may not write to. Call it before long work; saving calls it again."""
+    folder = Path(folder).expanduser().resolve()
+    if folder.exists() and not is_result_folder(folder) and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(
+            "this exists and is not an eplugin result, so it is left alone",
+            file=folder,
+            remedy="Choose a new or empty folder with -o.",
+        )
+    if Path.cwd().is_relative_to(folder):
+        raise InputError("a result cannot replace the working folder", file=folder, remedy="Choose another with -o.")
+    parent = next(each for each in folder.parents if each.exists())
+    if not parent.is_dir() or not os.access(parent, os.W_OK):
+        raise InputError(f"cannot write into {parent}", file=folder, remedy="Choose another place with -o.")
+    return folder
+
+
+@contextlib.contextmanager
+def new_folder(destination: StrPath, tables: Mapping[str, Any] | None = None) -> Iterator[Path]:
+    """Give a scratch folder to fill; it becomes `destination` if the block ends well.
+
+    Files that the user has put into an earlier result are carried over.
+    """
+    folder = check_destination(destination)
+    scratch = folder.with_name(f".{folder.name}.{uuid.uuid4().hex[:8]}.part")
+    earlier = scratch.with_suffix(".old")
+    try:
+        scratch.mkdir(parents=True)
+        yield scratch
+        manifest = {"format": FORMAT, "files": _files(scratch), "tables": tables or {}}
+        (scratch / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+        if check_destination(folder).exists():
+            _carry_over(folder, scratch)
+            folder.rename(earlier)
+        scratch.rename(folder)
+    except OSError as error:
+        raise unwritable(folder, error) from None
+    finally:
+        if earlier.exists() and not folder.exists():
+            earlier.rename(folder)
+        for leftover in (scratch, earlier):
+            shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _files(folder: Path) -> list[str]:
+    return sorted(
+        path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_symlink() or path.is_file()
+    )
+
+
+def _carry_over(old: Path, new: Path) -> None:
+    ours = {MANIFEST, *(_manifest(old) or {}).get("files", ())}
+    for name in set(_files(old)) - ours:
+        if (new / name).exists():
+            raise InputError(f"the new result would replace your file {name}", file=old, remedy="Move it, or use -o.")
+        (new / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(old / name, new / name, follow_symlinks=False)
+
+
+def save_folder(outcome: Outcome, destination: StrPath, report_html: str | None) -> Path:
+    """Write an outcome."""
+    with new_folder(destination, {name: describe(table) for name, table in outcome.tables.items()}) as folder:
+        texts = {
+            SUMMARY: json.dumps(complete_summary(outcome.summary), indent=2, ensure_ascii=False) + "\n",
+            **outcome.files,
+        }
+        if outcome.study is not None:
+            texts[STUDY] = tomli_w.dumps(outcome.study)
+        if report_html is not None:
+            texts[REPORT] = report_html
+        for name, text in texts.items():
+            (folder / name).write_text(text, encoding="utf-8")
+        for name, table in outcome.tables.items():
+            write_table(table, folder / f"{name}.csv")
+        if outcome.engine_files is not None:
+            shutil.copytree(outcome.engine_files, folder / ENGINE)
+    return Path(destination).expanduser().resolve()
+
+
+def load_folder(path: StrPath) -> Outcome:
+    """Read a result folder back."""
+    folder = Path(path)
+    manifest = _manifest(folder)
+    if manifest is None or SUMMARY not in manifest["files"]:
+        raise InputError("this is not an eplugin result folder", file=folder, remedy="Name the folder that -o wrote.")
+    if manifest.get("format") != FORMAT:
+        cause = f"the result has format {manifest.get('format')}, and this eplugin reads {FORMAT}"
+        raise InputError(cause, file=folder, remedy="Upgrade eplugin.")
+    file = folder / SUMMARY
+    try:
+        outcome = Outcome(json.loads(file.read_text(encoding="utf-8")))
+        for name, layout in manifest["tables"].items():
+            outcome.tables[name] = read_table(file := folder / f"{name}.csv", layout)
+        known = {SUMMARY, STUDY, REPORT, *(f"{name}.csv" for name in outcome.tables)}
+        for name in manifest["files"]:
+            if name not in known and Path(name).name == name:
+                outcome.files[name] = (file := folder / name).read_text(encoding="utf-8")
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            "this part of the result is missing or damaged", file=file, remedy="Run the study again."
+        ) from None
+    outcome.study = read_toml(folder / STUDY, "study file") if STUDY in manifest["files"] else None
+    outcome.engine_files = (folder / ENGINE).resolve() if (folder / ENGINE).is_dir() else None
+    return outcome

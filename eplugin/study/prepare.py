@@ -1,0 +1,134 @@
+"""From a study to a model that is ready to run, with its plugins. All changes are made to a copy in memory."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from eplugin.core.errors import InputError
+from eplugin.core.flows import starts
+from eplugin.engine import eko, setpoints
+from eplugin.engine.edits import apply_edits
+from eplugin.engine.equipment import add_battery, add_pv, remove_pv
+from eplugin.engine.installs import Engine, engine_for
+from eplugin.engine.layout import read_wiring
+from eplugin.engine.meters import request_meters
+from eplugin.engine.model import Model, expand_templates, load_model, parse_model
+from eplugin.engine.period import MonthDay, Period, WeatherSpan, set_period, set_timestep
+from eplugin.live.loading import Recipe
+from eplugin.live.wiring import Wiring
+from eplugin.solar.epw import Weather
+from eplugin.study.assess import battery_of, site_of
+from eplugin.study.settings import EKO_HOUSE, Control, Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prepared:
+    """`period` is None where there was no weather to set it by."""
+
+    model: Model
+    engine: Engine
+    wiring: Wiring
+    recipes: list[Recipe]
+    period: Period | None
+
+
+def house_of(study: Study) -> eko.EkoHouse:
+    """The study's Ekó house. PV that the study adds takes the place of the house's own array."""
+    house = study.house or eko.EkoHouse()
+    return house.model_copy(update={"modules": 0}) if study.pv or study.replace_pv else house
+
+
+def open_model(study: Study, weather: Weather | None) -> Model:
+    """The study's model as it stands, before any change."""
+    if study.model is None:
+        raise InputError("the study names no `model`", remedy="Give an IDF or epJSON file, or measured `[data]`.")
+    if study.model != EKO_HOUSE:
+        return load_model(study.model)
+    if weather is None:
+        raise InputError("the Ekó house is built for a site", remedy="Give a weather file with -w.")
+    return parse_model(eko.render(house_of(study), weather.latitude))
+
+
+def with_default_grid(study: Study) -> Study:
+    """The Ekó house's connection capacity is its inverter's rating, as in the paper, unless the study gives one."""
+    if study.model != EKO_HOUSE or study.grid.capacity_kw:
+        return study
+    rating = study.pv.ac_kw if study.pv else house_of(study).ac_kw
+    return study.model_copy(update={"grid": study.grid.model_copy(update={"capacity_kw": rating or None})})
+
+
+def prepare(study: Study, model: Model, weather: Weather | None) -> Prepared:
+    """Apply the study to the model. Without weather, the model keeps its run periods."""
+    engine = engine_for(model.version, model.path, study.energyplus)
+    apply_edits(model, study.edits)
+    model = expand_templates(model, engine)
+    period = None
+    if weather:
+        period = set_period(
+            model, _span(weather), start=_month_day(study.start), end=_month_day(study.end), year=study.year
+        )
+    if study.timestep:
+        set_timestep(model, study.timestep)
+    latitude = weather.latitude if weather else model.site("latitude")
+    if study.replace_pv:
+        remove_pv(model)
+    if study.pv:
+        add_pv(model, study.pv, latitude)
+    if battery := battery_of(study):
+        add_battery(model, battery)
+    recipes = [*_controllers(study.control, model), *_own_plugins(study)]
+    request_meters(model)
+    choices = Wiring(
+        site=site_of(study, southern=(latitude or 0) < 0),
+        export_limit_kw=study.grid.export_limit_kw,
+        battery=battery,
+        utc_offset_hours=weather.utc_offset_hours if weather else model.site("time_zone"),
+    )
+    return Prepared(model=model, engine=engine, wiring=read_wiring(model, choices), recipes=recipes, period=period)
+
+
+def _month_day(text: str | None) -> MonthDay | None:
+    return (int(text[:2]), int(text[3:])) if text else None
+
+
+def _span(weather: Weather) -> WeatherSpan:
+    return WeatherSpan(
+        path=weather.path,
+        first=weather.first_day,
+        last=weather.last_day,
+        has_leap_day=weather.has_leap_day,
+        year=None if weather.spliced else int(starts(weather.data)[0].year),
+    )
+
+
+def _controllers(control: Control | None, model: Model) -> list[Recipe]:
+    if control is None:
+        return []
+    recipes = []
+    if heating := control.water_heater:
+        name, schedule, power_kw = setpoints.take_water_heater(model, heating.name, heating.boost_c)
+        if heating.surplus_kw is None and not power_kw:
+            cause = f"the power of the water heater {name!r} is autosized"
+            raise InputError(cause, file=model.path, remedy="Give `surplus_kw` in [control.water_heater].")
+        surplus_kw = power_kw if heating.surplus_kw is None else heating.surplus_kw
+        options: dict[str, Any] = {
+            "heater": name,
+            "schedule": schedule,
+            "boost_c": heating.boost_c,
+            "surplus_kw": surplus_kw,
+        }
+        recipes.append(Recipe(None, "WaterHeating", options))
+    if control.thermostat:
+        options = {"thermostats": setpoints.take_thermostats(model), "comfort_c": control.comfort_c}
+        recipes.append(Recipe(None, "Preconditioning", options | dict(control.thermostat)))
+    if zones := setpoints.conditioned_zones(model):
+        recipes.append(Recipe(None, "Comfort", {"zones": zones, "comfort_c": control.comfort_c}))
+    return recipes
+
+
+def _own_plugins(study: Study) -> list[Recipe]:
+    recipes = [Recipe(str(each.file), each.class_name, each.options) for each in study.plugins]
+    if study.record:
+        recipes.append(Recipe(None, "Recorder", {"sensors": {name: dict(each) for name, each in study.record.items()}}))
+    return recipes
