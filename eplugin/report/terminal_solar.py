@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -24,7 +25,7 @@ _ROOF_COLUMNS = {
 }
 
 
-def print_solar(summary: Mapping[str, Any], orientations: pd.DataFrame) -> None:
+def print_solar(summary: Mapping[str, Any], orientations: pd.DataFrame, folder: Path | None) -> None:
     """The best plane, the rules of thumb beside it, the losses, and a model's surfaces."""
     site, rule = summary["weather"], summary["latitude_rule"]
     _say(f"{site['name']}, latitude {site['latitude']:g}°, from {site['source']}")
@@ -50,6 +51,8 @@ def print_solar(summary: Mapping[str, Any], orientations: pd.DataFrame) -> None:
         rows = ([each["name"], f"{each['area_m2']:,.1f}", *_plane(each)] for each in shown)
         _table(f"The best {len(shown)} of {len(surfaces)} surfaces, without shading", ["", "m²", *headings], rows)
     _warn(summary["warnings"])
+    if folder:
+        _say(f"\nSaved in {folder}")
 
 
 def print_roof(layouts: pd.DataFrame) -> None:

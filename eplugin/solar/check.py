@@ -10,6 +10,7 @@ import numpy as np
 from eplugin.core.flows import Floats, starts
 from eplugin.solar.epw import Weather
 from eplugin.solar.epw_rows import FIELDS
+from eplugin.solar.source import generated_note
 from eplugin.solar.sun import Track
 
 CLOSURE_LIMIT = 0.03
@@ -50,6 +51,11 @@ def check_weather(weather: Weather) -> list[Finding]:
     findings = [Finding(fault.kind, fault.size, f"{fault.message} {repair}") for fault in faults]
     findings += [*_no_sun(weather, height), *_leap_day(weather)]
     return [Finding(each.kind, each.size, f"{weather.path.name}: {each.message}") for each in findings]
+
+
+def weather_warnings(weather: Weather) -> list[str]:
+    """All that a result should say of its weather: that it was generated, and its faults."""
+    return [*generated_note(weather), *(finding.message for finding in check_weather(weather))]
 
 
 def closure(weather: Weather, height: Floats | None = None) -> float | None:

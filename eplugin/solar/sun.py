@@ -17,6 +17,8 @@ _TRACK_MINUTES = 10
 
 def position(site: Location, times: pd.DatetimeIndex) -> tuple[Floats, Floats]:
     """Zenith angle, with refraction, and azimuth, in degrees."""
+    if times.empty:
+        return np.empty(0), np.empty(0)
     sun = pvlib.solarposition.ephemeris(times, site.latitude, site.longitude)
     return column(sun, "apparent_zenith"), column(sun, "azimuth")
 

@@ -123,6 +123,7 @@ def test_a_file_of_several_years_is_read_by_true_dates(tmp_path):
 def test_a_night_gives_nothing_and_a_tiny_inverter_stays_at_its_limit():
     start = pd.date_range("2017-04-10", periods=24, freq="h")
     assert pv_output(read(MIAMI), SYSTEM, start[:3], 1).to_numpy().tolist() == [[0, 0]] * 3
+    assert pv_output(read(MIAMI), SYSTEM, start[:0], 1).empty
     energy = pv_output(read(MIAMI), PVSystem(kwp=500, inverter_kw=1), start, 1)["pv_kwh"]
     assert energy.iloc[9:15].tolist() == pytest.approx([1] * 6)
 

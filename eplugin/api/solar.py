@@ -1,0 +1,79 @@
+"""Solar design: the best orientation at a site, PV output without the engine, and rows of modules on a flat roof."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from eplugin.api.result import Result
+from eplugin.core.errors import InputError
+from eplugin.core.files import StrPath
+from eplugin.core.pv import PVSystem
+from eplugin.solar.roof import Roof, layouts
+from eplugin.solar.source import load_means, load_weather, names_means
+
+_LONGEST_HOURS = 366 * 24
+
+
+def orient(
+    weather: StrPath | None = None,
+    *,
+    latitude: float | None = None,
+    ghi_kwh_m2_day: Sequence[float] | str | None = None,
+    model: Any = None,
+    albedo: float = 0.2,
+    output: StrPath | None = None,
+) -> Result:
+    """The best tilt and azimuth, the loss on every other plane, and a ranking of the exterior surfaces of `model`.
+
+    `weather` is an EPW file, `generated:CITY`, a TOML or CSV file of monthly means, or a city with shipped normals.
+    Without it, give `latitude` and twelve means of daily GHI. Shading is not considered.
+    """
+    from eplugin.study.solar import study_orientation
+
+    means = {"latitude": latitude, "ghi_kwh_m2_day": ghi_kwh_m2_day}
+    if weather is None and (latitude is None or ghi_kwh_m2_day is None):
+        raise InputError("there is no weather", remedy="Name an EPW file or a city, or give --latitude and --ghi.")
+    hourly = weather is not None and not names_means(weather)
+    if hourly and (latitude is not None or ghi_kwh_m2_day is not None):
+        raise InputError("an EPW file has its own latitude and GHI", remedy="Leave out --latitude and --ghi.")
+    source = load_weather(weather) if weather is not None and hourly else load_means(weather, means)
+    return Result.of(study_orientation(source, albedo=albedo, model=model), output=output)
+
+
+def pv_output(
+    weather: StrPath, start: pd.DatetimeIndex, hours: npt.ArrayLike, *, engine_timestep: int | None = None, **pv: Any
+) -> pd.DataFrame:
+    """AC energy (`pv_kwh`) and irradiation (`poa_kwh_m2`) without the engine, in intervals of `hours` from `start`.
+
+    The options are the keys of a study's [pv] table. `engine_timestep` samples the weather as EnergyPlus does at that
+    many steps an hour. `attrs["warnings"]` of the table holds the weather's warnings.
+    """
+    from eplugin.solar import pv as model
+    from eplugin.solar.check import weather_warnings
+
+    start, hours = pd.DatetimeIndex(start), np.asarray(hours, dtype=float)
+    if start.hasnans or hours.size not in (1, len(start)) or not ((hours > 0) & (hours <= _LONGEST_HOURS)).all():
+        raise InputError("each interval needs a start and a length", remedy="Give `hours` above 0 and up to a year.")
+    if engine_timestep is not None and (engine_timestep < 1 or 60 % engine_timestep):
+        raise InputError(f"`engine_timestep` is {engine_timestep}", remedy="Give steps an hour that divide 60.")
+    system, read = PVSystem.parse(pv), load_weather(weather)
+    table = model.pv_output(read, system, start, hours, engine_timestep=engine_timestep)
+    table.attrs["warnings"] = weather_warnings(read)
+    return table
+
+
+def lay_out_roof(
+    blocks: Sequence[tuple[float, float]] = (), *, kwp: float | None = None, **options: Any
+) -> pd.DataFrame:
+    """Row spacing on a flat roof, what fits on its `blocks` (east-west by north-south, m), and the area for `kwp`.
+
+    The options are `tilts`, `east_west_tilt`, `module_wp`, `module_width_m`, `module_slope_m`, `sun_altitude` and
+    `sun_offset`. There is a row for each tilt toward the equator, and one for east-west ridges.
+    """
+    given = {key: value for key, value in options.items() if value is not None}
+    return layouts(Roof.parse({"blocks": blocks, "kwp": kwp, **given}))
