@@ -26,7 +26,7 @@ class YearlyEnergy(Settings):
     """The first year's energies. `period_shares` divides them among the periods of a time-of-use tariff."""
 
     pv_kwp: float = Field(gt=0, le=1e6)
-    pv_kwh: float = Field(gt=0, le=1e10)
+    pv_kwh: float = Field(ge=0, le=1e10)
     self_consumed_share: Share
     load_kwh: Amount | None = None
     period_shares: dict[str, Share] | None = None

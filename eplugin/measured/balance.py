@@ -9,18 +9,20 @@ from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats, column, make_flows, match, starts
 from eplugin.measured.notes import Notes, duration
 
-LONGEST_MATCHED_HOURS = 1.0
-"""Load and PV in longer intervals than this say nothing of self-consumption."""
-
 _TOLERANCE = 0.01
 _MATCHED = frozenset({"self_consumed", "imported", "exported", "pv_exported"})
+
+
+def is_coarse(table: pd.DataFrame) -> bool:
+    """Whether the intervals are longer than an hour, so that they do not show when PV met the load."""
+    return bool(table["hours"].median() > 1 + 1e-9)
 
 
 def balance(table: pd.DataFrame, cooling_cop: float | None, notes: Notes) -> tuple[pd.DataFrame, frozenset[str]]:
     """The flows of a table of measurements, and the energies (`load`, `pv`, ...) whose columns are mere stand-ins."""
     start, hours = starts(table), column(table, "hours")
     kwh = {name: column(table, name) for name in table.columns if name != "hours"}
-    coarse = bool(np.median(hours) > LONGEST_MATCHED_HOURS + 1e-9)
+    coarse = is_coarse(table)
     if "net" in kwh:
         notes.decide("The net column is import where positive, and export where negative.")
         net = kwh.pop("net")

@@ -67,6 +67,9 @@ def clean(energy: Energy, role: str, max_gap_s: float, notes: Notes) -> tuple[En
     kw[dark] = 0
     first, end = runs(np.isnan(kw))
     short = (edges[end] - edges[first] <= max_gap_s) & (first > 0) & (end < len(kw))
+    # An hour missing beside a clock change may be an hour under the wrong stamps, so it is not made up.
+    before, after = edges[first] - 2 * HOUR, edges[end] + 2 * HOUR
+    short &= to_clock(before, energy.zone) - before == to_clock(after, energy.zone) - after
     filled = _covering(first[short], end[short], len(kw))
     if filled.any():
         known = np.isfinite(kw)

@@ -22,6 +22,7 @@ from eplugin.measured.settings import UNITS, DataFile
 from eplugin.measured.spelling import kind, plain, unit_in, words
 from eplugin.measured.stamps import Stamps, find_time_columns, read_stamps
 from eplugin.measured.table import Table, open_table
+from eplugin.measured.wide import one_row_a_time
 
 _REGISTER = re.compile(r"entity id|register|sensor|channel|obis( code)?|read type|direction|parameter|variable")
 _VALUE = re.compile(r"(read )?(value|volume|state|usage|quantity|reading|wert|valor|varde)\b.*")
@@ -192,7 +193,7 @@ def _without_unit(name: str) -> str:
 def open_recording(options: DataFile, notes: Notes | None = None) -> Recording:
     """Read a file's layout, stamps and channels. What was decided on the way goes to `notes`."""
     notes = notes or Notes()
-    table = open_table(options.file, options.sheet, notes)
+    table = one_row_a_time(open_table(options.file, options.sheet, notes), notes)
     when = find_time_columns(table)
     others = [column for column in range(len(table.layout.names)) if column not in when.used]
     numeric = [column for column in others if _holds_numbers(table, column)]

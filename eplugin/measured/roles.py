@@ -8,7 +8,7 @@ import numpy as np
 
 from eplugin.core.errors import InputError
 from eplugin.measured.reader import Channel, Recording, listed
-from eplugin.measured.settings import ROLES, DataSource
+from eplugin.measured.settings import LABELS, DataSource
 from eplugin.measured.spelling import plain, words
 
 Roles = dict[str, list[Channel]]
@@ -25,8 +25,7 @@ _NO_FLOW = re.compile(
     r"|heat|\bgas\b|water|\bdc\b|\bnet\b|peak|\bmax"
 )
 _WHOLE = re.compile(r"total|overall|gesamt")
-LABELS = {"load": "Load", "pv": "PV", "imported": "Import", "exported": "Export", "net": "Net", "cooling": "Cooling"}
-FLAGS = {role: f"--{role.removesuffix('ed')}" for role in ROLES}
+FLAGS = {role: f"--{role.removesuffix('ed')}" for role in LABELS}
 
 
 def _role_of(channel: Channel) -> str | None:
@@ -63,7 +62,7 @@ def _ambiguous(recording: Recording, role: str, rivals: list[list[Channel]]) -> 
 
 def find_roles(recording: Recording, source: DataSource, *, pv_elsewhere: bool) -> Roles:
     """The channels of each flow. With `pv_elsewhere`, PV comes from another file or a model."""
-    named = {role: name for role in ROLES if (name := getattr(source, role)) is not None}
+    named = {role: name for role in LABELS if (name := getattr(source, role)) is not None}
     if source.pv_file:
         named.pop("pv", None)
     roles = {role: recording.find(name) for role, name in named.items()}

@@ -17,8 +17,8 @@ POWER_KW = {"W": 1e-3, "kW": 1.0, "MW": 1e3}
 ENERGY_KWH = {"Wh": 1e-3, "kWh": 1.0, "MWh": 1e3, "J": 1 / 3.6e6, "kJ": 1 / 3600, "MJ": 1 / 3.6, "GJ": 1e3 / 3.6}
 UNITS = {name.lower(): name for name in (*POWER_KW, *ENERGY_KWH)}
 
-ROLES = ("load", "pv", "imported", "exported", "net", "cooling")
-"""The keys that name a column."""
+LABELS = {"load": "Load", "pv": "PV", "imported": "Import", "exported": "Export", "net": "Net", "cooling": "Cooling"}
+"""The keys that name a column, and what the user calls each."""
 
 
 def time_zone(name: str) -> dt.tzinfo:

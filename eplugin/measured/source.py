@@ -19,8 +19,8 @@ from eplugin.measured.dates import Ints
 from eplugin.measured.energy import Energy, read_energy
 from eplugin.measured.notes import Notes, duration
 from eplugin.measured.reader import Channel, Recording, open_recording
-from eplugin.measured.roles import LABELS, find_pv, find_roles
-from eplugin.measured.settings import DataSource
+from eplugin.measured.roles import find_pv, find_roles
+from eplugin.measured.settings import LABELS, DataSource
 
 
 @dataclass(frozen=True)

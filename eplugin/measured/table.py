@@ -47,6 +47,7 @@ class Table:
     first_line: int
     data: bytes
     offset: int
+    rows_a_line: int = 1
 
     def cells(self, column: int) -> list[str]:
         """The sampled cells of a column that hold something."""
@@ -54,7 +55,7 @@ class Table:
 
     def place(self, row: int, column: int | None = None) -> str:
         """Where a data row is, for a message."""
-        line = f"line {self.first_line + row}"
+        line = f"line {self.first_line + row // self.rows_a_line}"
         return line if column is None else f"{line}, column {self.layout.names[column]!r}"
 
     def read(self, text: set[int], numbers: set[int], decimal: str = ".") -> dict[int, npt.NDArray[Any]]:
@@ -112,7 +113,7 @@ def open_table(path: Path, sheet: str | None, notes: Notes) -> Table:
         table, form = _from_workbook(path, sheet)
     else:
         data, encoding = _as_utf8(path, data)
-        if not (found := _from_text(path, data, list(SEPARATORS))):
+        if not (found := from_text(path, data, list(SEPARATORS))):
             raise InputError("there is no table with rows of data in this file", file=path, remedy=_NO_TABLE)
         table, form = found, f"{encoding}, {SEPARATORS[found.separator]} between cells"
     _check_shape(table)
@@ -146,7 +147,8 @@ def _as_utf8(path: Path, data: bytes) -> tuple[bytes, str]:
     return data, encoding.removesuffix("-sig").upper().replace("CP", "Windows-")
 
 
-def _from_text(path: Path, data: bytes, separators: list[str]) -> Table | None:
+def from_text(path: Path, data: bytes, separators: list[str]) -> Table | None:
+    """The likeliest table in UTF-8 text, with one of these separators."""
     lines = data[:_HEAD_BYTES].split(b"\n")
     lines = lines[: min(_HEAD_ROWS, len(lines) - (len(data) > _HEAD_BYTES))]
     best: tuple[Layout, str, Rows, list[int]] | None = None
@@ -204,7 +206,7 @@ def _from_workbook(path: Path, sheet: str | None) -> tuple[Table, str]:
             text = io.StringIO()
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
             csv.writer(text, lineterminator="\n").writerows(map(_cell_text, row) for row in rows)
-            if table := _from_text(path, text.getvalue().encode(), [","]):
+            if table := from_text(path, text.getvalue().encode(), [","]):
                 tables[name] = table
     except (CalamineError, zipfile.BadZipFile):
         cause = "this is not a spreadsheet that can be opened"

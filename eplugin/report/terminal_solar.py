@@ -111,7 +111,7 @@ def _warn(warnings: Iterable[str]) -> None:
 def _table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False)
     for place, heading in enumerate(headings):
-        table.add_column(heading, justify="right" if place else "left", overflow="fold")
+        table.add_column(heading, justify="right" if place else "left", overflow="fold", min_width=0 if place else 9)
     for row in rows:
         table.add_row(*row)
     _say(f"\n{title}", "bold")

@@ -117,7 +117,7 @@ def _index() -> list[Station]:
 def _newest() -> list[Station]:
     """The catalogue, then each other station once, with its latest period."""
     own = {station.url for station in _catalogue()}
-    latest = {station.url.rpartition("_")[0]: station for station in sorted(_index(), key=lambda s: s.url)}
+    latest = {station.url.rpartition("_")[0]: station for station in sorted(_index(), key=lambda s: s.id)}
     return [*_catalogue(), *(station for station in latest.values() if station.url not in own)]
 
 

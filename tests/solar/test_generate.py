@@ -73,7 +73,8 @@ def test_yield_and_variation_are_those_of_the_real_file(file, tmp_path):
 def test_the_eko_house_gets_the_real_files_yield_and_cover_factors(city, tmp_path):
     files = (generated_like(real(city), tmp_path), real(city))
     ours, theirs = (eplugin.run("eko-house", weather.path).summary for weather in files)
-    print(*({**each["indices"], **each["energy_kwh"]} for each in (ours, theirs)), sep="\n")
+    for each in (ours, theirs):
+        print(city, each["energy_kwh"]["pv"], {key: value for key, value in each["indices"].items() if "cover" in key})
     assert ours["energy_kwh"]["pv"] == pytest.approx(theirs["energy_kwh"]["pv"], rel=0.03)
     for index in ("load_cover_factor", "supply_cover_factor"):
         assert ours["indices"][index] == pytest.approx(theirs["indices"][index], abs=0.03)

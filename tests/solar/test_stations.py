@@ -16,7 +16,8 @@ def _offline(monkeypatch):
 def test_the_studys_station_comes_first_with_or_without_accents(query):
     found = find_weather(query)["id"].tolist()
     assert found[0] == "BRA_Sao.Paulo-Congonhas.837800_SWERA"
-    assert sum("Congonhas.AP.837800_TMYx" in each for each in found) == 1
+    (tmyx,) = (each for each in found if "Congonhas.AP.837800_TMYx" in each)
+    assert tmyx.rpartition("-")[2] >= "2025" and tmyx[-4:].isdigit()
 
 
 @pytest.mark.parametrize("place", [(-27.67, -48.55), "-27.67 -48.55", "27.67°S, 48.55°W"])

@@ -1,0 +1,46 @@
+"""Files with a row for each day and a column for each time of day."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from dataclasses import replace
+
+from eplugin.core.errors import InputError
+from eplugin.measured.notes import Notes
+from eplugin.measured.spelling import kind, unit_in
+from eplugin.measured.table import Table, from_text
+
+LIMIT_CELLS = 6_000_000
+_FEWEST_TIMES = 12
+
+
+def one_row_a_time(table: Table, notes: Notes) -> Table:
+    """Such a table with its times turned into rows. Any other table is given back as it is."""
+    names = table.layout.names
+    labels = {n: re.sub(r" ?(\[.*\]|\(.*\)|#\d+)$", "", name) for n, name in enumerate(names)}
+    times = {n: label for n, label in labels.items() if ":" in label and kind(label) == "time"}
+    if len(times) < _FEWEST_TIMES or "date" not in table.layout.kinds:
+        return table
+    if table.data.count(b"\n") * len(times) > LIMIT_CELLS:
+        cause = f"a file with a column for each time has a limit of {LIMIT_CELLS:,} readings"
+        raise InputError(cause, file=table.path, remedy="Keep only the meters that you need.")
+    if re.fullmatch(r"0?0:00(:00)?", times[max(times)]):
+        times[max(times)] = "24:00"
+    others = [n for n in range(len(names)) if n not in times and table.layout.kinds[n] in ("date", "text")]
+    unit = unit_in(names[min(times)])
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=table.separator, lineterminator="\n")
+    writer.writerow([*(names[n] for n in others), "time of day", f"value [{unit}]" if unit else "value"])
+    columns = table.read(set(range(len(names))), set())
+    for row in range(len(columns[0])):
+        cells = [" ".join(columns[n][row].split()) for n in others]
+        dated = any(kind(cell) == "date" for cell in cells)
+        writer.writerows([*cells, label, columns[n][row]] if dated else cells for n, label in times.items())
+    long = from_text(table.path, text.getvalue().encode(), [table.separator])
+    if long is None:
+        return table
+    notes.decide(f"Each row is a day, with {len(times)} columns for its times.")
+    layout = replace(long.layout, preamble=table.layout.preamble)
+    return replace(long, layout=layout, first_line=table.first_line, rows_a_line=len(times))

@@ -1,0 +1,42 @@
+"""Terminal output for data that was read from a file: what the reader decided, and the quality report."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from eplugin.measured.settings import LABELS
+from eplugin.report.terminal import console, say, table
+
+_ROWS = {
+    "step_minutes": ("Step, min", "g"),
+    "raw_kwh": ("In the file, kWh", ",.3f"),
+    "cleaned_kwh": ("After cleaning, kWh", ",.3f"),
+    "coverage": ("Share of its period", ".2%"),
+    "filled_hours": ("Interpolated, h", ",.2f"),
+    "dark_hours": ("Nights without rows, h", ",.2f"),
+    "missing_hours": ("Left out, h", ",.2f"),
+    "long_gaps": ("Gaps left out", ",d"),
+    "spread_hours": ("Counter unread, h", ",.2f"),
+    "spikes": ("Spikes", ",d"),
+    "stuck_hours": ("Stuck, h", ",.2f"),
+    "night_kwh": ("PV at night, kWh", ",.3f"),
+}
+
+
+def print_data(summary: Mapping[str, Any]) -> None:
+    """Print the `data` part of a summary. Rows of the quality report that are zero throughout are left out."""
+    data = summary["data"]
+    say("How the data was read", "bold")
+    for decision in data["decisions"]:
+        say(f"  {decision}")
+    if quality := data["quality"]:
+        values = {key: [series[key] for series in quality.values()] for key in _ROWS}
+        rows = (
+            [label, *(format(value, form) for value in values[key])]
+            for key, (label, form) in _ROWS.items()
+            if any(values[key])
+        )
+        console().print(table(["Data quality", *(LABELS[role] for role in quality)], rows))
+    period = f"{data['start'][:16]} to {data['end'][:16]}".replace("T", " ")
+    say(f"The totals cover {data['covered_hours']:,.1f} h: {data['coverage']:.2%} of {period}.\n")

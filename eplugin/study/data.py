@@ -1,0 +1,216 @@
+"""The flows of a study's `[data]`: a meter file, an existing EnergyPlus run, or one of our result folders."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from eplugin.core.errors import InputError
+from eplugin.core.flows import column, match, starts
+from eplugin.core.pv import PVSystem
+from eplugin.core.totals import POA_COLUMN
+from eplugin.engine.outputs import find_outputs, read_engine_flows
+from eplugin.measured.balance import balance
+from eplugin.measured.clean import Quality
+from eplugin.measured.energy import day_limits
+from eplugin.measured.notes import Notes
+from eplugin.measured.settings import LABELS, DataFile, DataSource, time_zone
+from eplugin.measured.source import read_measurements
+from eplugin.study.folder import is_result_folder, load_folder
+
+if TYPE_CHECKING:
+    from eplugin.solar.epw import Weather
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataFlows:
+    """Flows before any battery or export limit of the study, and what is known about them.
+
+    `unknown` names the energies (`load`, `self_consumed`, ...) that the data does not determine; their columns only
+    keep the rows balanced. Without `zone_known`, the index has the right clock readings but a stand-in UTC offset.
+    """
+
+    flows: pd.DataFrame
+    notes: Notes
+    zone_known: bool
+    period: tuple[pd.Timestamp, pd.Timestamp] | None = None
+    quality: dict[str, Quality] = field(default_factory=dict)
+    unknown: frozenset[str] = frozenset()
+    pv_kwp: float | None = None
+    grid_kw: float | None = None
+    southern: bool = False
+
+    def report(self) -> dict[str, Any]:
+        """The `data` part of a summary: what was decided, the quality report, and how much the totals cover."""
+        start, hours = starts(self.flows), column(self.flows, "hours")
+        first, end = self.period or (start[0], start[-1] + pd.Timedelta(seconds=round(hours[-1] * 3600)))
+        return {
+            "start": first.isoformat(),
+            "end": end.isoformat(),
+            "covered_hours": round(float(hours.sum()), 6),
+            "coverage": round(float(hours.sum()) * 3600 / (end - first).total_seconds(), 9),
+            "zone_known": self.zone_known,
+            "unknown": sorted(self.unknown),
+            "decisions": self.notes.decisions,
+            "quality": {role: asdict(quality) for role, quality in self.quality.items()},
+        }
+
+
+def data_flows(source: DataSource, *, pv: PVSystem | None = None, weather: str | None = None) -> DataFlows:
+    """Read a source. With `pv` and `weather` the PV is modelled; `pv` alone gives the size of the measured system."""
+    if weather and not pv:
+        raise InputError("the weather is for modelling PV, which has no size", remedy="Give --pv-kwp too.")
+    if weather and (source.pv or source.pv_file):
+        raise InputError("the PV is both measured and modelled", remedy="Leave out the weather, or --pv and --pv-file.")
+    site = _load_weather(weather)
+    names_columns = source.pv_file or any(getattr(source, role) for role in LABELS)
+    files = find_outputs(source.file)
+    if source.file.is_dir() or (files and not (names_columns and files[0].suffix.lower() == ".csv")):
+        _refuse_reader_options(source)
+        data = _from_folder(source) if is_result_folder(source.file) else _from_engine(source, bool(files))
+        data = _on_chosen_days(data, source)
+        if site and pv:
+            data = _with_modelled_pv(data, site, pv, source)
+    else:
+        data = _from_meter_file(source, site, pv)
+    if pv and not site and (not data.flows["pv_kwh"].any() or "pv" in data.unknown):
+        raise InputError("the data has no PV, and modelling it needs weather", file=source.file, remedy="Give -w WEATHER.")
+    if (covered := data.report()["coverage"]) < 0.999:
+        data.notes.warn(f"The totals cover {covered:.1%} of the period; the rest is left out, not estimated.")
+    southern = site.latitude < 0 if site else data.southern or _keeps_southern_summer(starts(data.flows))
+    return replace(data, pv_kwp=pv.kwp if pv else data.pv_kwp, southern=southern)
+
+
+def _load_weather(source: str | None) -> Weather | None:
+    from eplugin.solar.source import load_weather
+
+    return load_weather(source) if source else None
+
+
+def _keeps_southern_summer(start: pd.DatetimeIndex) -> bool:
+    """Whether the time zone has, or had, its summer time in January."""
+    assert start.tz
+    return any(
+        (start.tz.utcoffset(dt.datetime(year, 1, 15)) or dt.timedelta())
+        > (start.tz.utcoffset(dt.datetime(year, 7, 15)) or dt.timedelta())
+        for year in (1987, 2008)
+    )
+
+
+def _from_meter_file(source: DataSource, site: Weather | None, pv: PVSystem | None) -> DataFlows:
+    notes = Notes()
+    measured = read_measurements(source, notes, modelled_pv=site is not None)
+    table = measured.table
+    data = DataFlows(
+        flows=table, notes=notes, zone_known=measured.zone_known, period=measured.period, quality=measured.quality
+    )
+    extra = {}
+    if site and pv:
+        if "load" not in table and ("imported" not in table or ("exported" in table and table["exported"].any())):
+            cause = "modelled PV needs the load, which this data does not give"
+            raise InputError(cause, file=source.file, remedy="Name its column with --load.")
+        data, output = _model_pv(data, site, pv, source)
+        load = table["load" if "load" in table else "imported"].to_numpy()
+        table = data.flows.filter(["hours", "cooling"]).assign(load=load, pv=output["pv_kwh"])
+        extra = {POA_COLUMN: output[POA_COLUMN]}
+    try:
+        flows, unknown = balance(table, source.cooling_cop, notes)
+    except InputError as error:
+        raise InputError(error.cause, file=source.file, remedy=error.remedy) from None
+    return replace(data, flows=flows.assign(**extra) if extra else flows, unknown=unknown)
+
+
+def _model_pv(data: DataFlows, site: Weather, pv: PVSystem, source: DataSource) -> tuple[DataFlows, pd.DataFrame]:
+    """The data on a known clock, and the PV output in its intervals."""
+    from eplugin.solar.pv import pv_output
+
+    start = starts(data.flows)
+    offsets = [start.tz and start.tz.utcoffset(dt.datetime(start[0].year, month, 15)) for month in (1, 7)]
+    standard_hours = min(offset or dt.timedelta() for offset in offsets).total_seconds() / 3600
+    if not data.zone_known and start.tz is dt.UTC:
+        data.notes.decisions[:] = [text for text in data.notes.decisions if "labelled UTC" not in text]
+        data.notes.warn(
+            f"The data names no time zone, so it is taken to be in the weather's standard time ({site.zone}). If its "
+            "clock has summer time, give --tz."
+        )
+        period = data.period and (_relabelled(data.period[0], site.zone), _relabelled(data.period[1], site.zone))
+        data = replace(data, flows=data.flows.tz_localize(None).tz_localize(site.zone), period=period)
+    elif not data.zone_known and standard_hours != site.utc_offset_hours:
+        cause = "the stamps show summer time but not their zone, which modelled PV needs"
+        raise InputError(cause, file=source.file, remedy="Give --tz.")
+    elif standard_hours and abs(standard_hours - site.utc_offset_hours) > 1:
+        data.notes.warn(f"The data is in {start.tz}, but the weather in {site.zone}. Check that they are of one place.")
+    data.notes.decide(f"PV is modelled: {pv.kwp:g} kWp in the weather of {site.name}, matched by calendar day and hour.")
+    return data, pv_output(site, pv, starts(data.flows), data.flows["hours"])
+
+
+def _relabelled(stamp: pd.Timestamp, zone: dt.tzinfo) -> pd.Timestamp:
+    return stamp.tz_localize(None).tz_localize(zone)
+
+
+def _with_modelled_pv(data: DataFlows, site: Weather, pv: PVSystem, source: DataSource) -> DataFlows:
+    if data.flows[["pv_kwh", "other_generation_kwh", "charge_kwh"]].any(axis=None):
+        cause = "this run already has generation or storage, so no PV is modelled for it"
+        raise InputError(cause, file=source.file, remedy="Leave out the weather, or change the PV with `eplugin run`.")
+    data, output = _model_pv(data, site, pv, source)
+    flows = match(starts(data.flows), data.flows["hours"], data.flows["load_kwh"], output["pv_kwh"])
+    return replace(data, flows=flows.assign(**{POA_COLUMN: output[POA_COLUMN]}))
+
+
+def _refuse_reader_options(source: DataSource) -> None:
+    keys = [*LABELS, "pv_file", *(DataFile.model_fields.keys() - {"file", "tz", "year"})]
+    if given := sorted(key for key in keys if getattr(source, key) is not None):
+        cause = f"`{given[0]}` is for meter files, and this is the result of a simulation"
+        raise InputError(cause, file=source.file, remedy="Leave it out.")
+
+
+def _from_folder(source: DataSource) -> DataFlows:
+    outcome = load_folder(source.file)
+    if "flows" not in outcome.tables or outcome.tables["flows"].isna().any(axis=None):
+        raise InputError("this result has no complete flows", file=source.file, remedy="Give the data that it came from.")
+    system, earlier = outcome.summary.get("system") or {}, outcome.summary.get("data") or {}
+    notes = Notes([f"{source.file.name}: the flows of an earlier result."])
+    flows, zone_known = outcome.tables["flows"], earlier.get("zone_known", True)
+    if source.year or (source.tz and not zone_known):
+        cause = "a result keeps the year and the time zone that it was made with"
+        raise InputError(cause, file=source.file, remedy="Make it again with --year or --tz.")
+    return DataFlows(
+        flows=flows.tz_convert(time_zone(source.tz)) if source.tz else flows,
+        notes=notes,
+        zone_known=zone_known,
+        pv_kwp=system.get("pv_kwp"),
+        grid_kw=system.get("grid_kw"),
+        southern=bool(system.get("southern")),
+    )
+
+
+def _from_engine(source: DataSource, found: bool) -> DataFlows:
+    if not found:
+        cause = "this folder holds neither an eplugin result nor EnergyPlus output"
+        raise InputError(cause, file=source.file, remedy="Name the data file itself.")
+    zone = time_zone(source.tz) if source.tz else None
+    offsets = [zone.utcoffset(dt.datetime(source.year or 2017, month, 15)) for month in (1, 7)] if zone else []
+    hours = min(offset.total_seconds() / 3600 for offset in offsets if offset is not None) if zone else None
+    run = read_engine_flows(source.file, year=source.year, utc_offset_hours=hours)
+    return DataFlows(
+        flows=run.flows.tz_convert(zone) if zone else run.flows,
+        notes=Notes(run.decisions, run.warnings),
+        zone_known=run.zone_known,
+        southern=(run.latitude or 0) < 0,
+    )
+
+
+def _on_chosen_days(data: DataFlows, source: DataSource) -> DataFlows:
+    start = starts(data.flows)
+    assert start.tz
+    low, high = day_limits((source.first_day, source.last_day), start.tz)
+    seconds = start.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
+    flows = data.flows[(seconds >= low) & (seconds < high)]
+    if flows.empty:
+        cause = f"there are no rows in the chosen days. The run is from {start[0]:%Y-%m-%d} to {start[-1]:%Y-%m-%d}"
+        raise InputError(cause, file=source.file, remedy="Check --first-day and --last-day.")
+    return replace(data, flows=flows)
