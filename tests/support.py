@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from eplugin.engine.eko import EkoHouse, render
+
 ROOT = Path(__file__).resolve().parents[1]
 ENGINE_DATA = Path(importlib.util.find_spec("pyenergyplus").origin).parent / "data"
 MIAMI = ENGINE_DATA / "weather" / "USA_FL_Miami.Intl.AP.722020_TMY3.epw"
@@ -34,3 +36,17 @@ def cli(*arguments, cwd=None, status=0):
 
 def cli_json(*arguments, cwd=None):
     return json.loads(cli(*arguments, "--json", cwd=cwd).stdout)
+
+
+def small_house(folder, extra="", name="building.idf"):
+    """Write a one-zone house with no PV, as a user's own model: the Ekó house at 4 steps an hour, plus `extra`."""
+    text = render(EkoHouse(modules=0), 25.8).replace("Timestep, 12;", "Timestep, 4;")
+    path = Path(folder) / name
+    path.write_text(f"{text}\nSite:Location, Miami, 25.82, -80.3, -5, 11;\n{extra}\n", encoding="utf-8")
+    return path
+
+
+def doe_model(name):
+    """A DOE reference building from the engine's wheel, by a part of its file name."""
+    (path,) = (ENGINE_DATA / "model").glob(f"*{name}*.idf")
+    return path
