@@ -31,16 +31,18 @@ def assess(
     battery_kwh: float = 0,
     rematch: Callable[[float], pd.DataFrame] | None = None,
     read_prices: ReadPrices | None = None,
+    baseline: pd.DataFrame | None = None,
 ) -> Assessment:
     """Bill the flows with and without PV under each tariff and, given an investment, over the system's lifetime.
 
     `rematch(factor)` gives the same rows with the PV degraded to `factor`. `read_prices(path, column=, tz=)` gives the
-    numbers of a price file with start stamps. "Without PV" is also without storage.
+    numbers of a price file with start stamps. "Without PV" is also without storage, and is for the load of `baseline`
+    if that is given: the same rows, of the same building without load shifting.
     """
     tariffs = tariffs_of(economics)
     timeline = Timeline.of(starts(flows), column(flows, "hours"))
     has_pv = bool(column(flows, "pv_kwh").any())
-    baseline = with_pv_scaled(flows, 0) if has_pv or column(flows, "discharge_kwh").any() else flows
+    baseline = without_pv_of(flows, baseline)
     calendars = {name: make_calendar(timeline, tariff, read_prices) for name, tariff in tariffs.items()}
     found = [
         _period_bills(name, calendar, economics, flows, baseline, timeline) for name, calendar in calendars.items()
@@ -72,6 +74,16 @@ def assess(
         results.add_lifetime(result, cash, months, first_calendar_year(economics, tariff, months))
         result.summary["extrapolated"] = not is_complete(first_whole_years(timeline))
     return results.compare(found)
+
+
+def without_pv_of(flows: pd.DataFrame, baseline: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The flows that the bill without PV is for."""
+    if baseline is None:
+        baseline = flows
+    elif not baseline.index.equals(flows.index):
+        raise ValueError("the baseline must have the same rows as the flows")
+    equipped = column(baseline, "pv_kwh").any() or column(baseline, "discharge_kwh").any()
+    return with_pv_scaled(baseline, 0) if equipped else baseline
 
 
 def lifetime_timeline(timeline: Timeline, economics: Economics) -> tuple[Timeline | None, list[str]]:
