@@ -25,10 +25,7 @@ class Result:
 
     @classmethod
     def of(cls, outcome: Outcome, output: StrPath | None = None) -> Result:
-        result = cls(outcome)
-        if output is not None:
-            result.save(output)
-        return result
+        return make_result(outcome, output)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -92,6 +89,14 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<eplugin {self.summary['kind']} result: {', '.join(self.tables)}>"
+
+
+def make_result(outcome: Outcome, output: StrPath | None = None) -> Result:
+    """How a command ends: its outcome as a result, which is saved if `output` names a folder."""
+    result = Result(outcome)
+    if output is not None:
+        result.save(output)
+    return result
 
 
 def load(folder: StrPath) -> Result:
