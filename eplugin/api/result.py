@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -12,6 +13,9 @@ from eplugin.core.files import StrPath
 from eplugin.matching.grid import grid_factors
 from eplugin.study.folder import complete_summary, load_folder, save_folder
 from eplugin.study.outcome import Outcome
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 class Result:
@@ -73,9 +77,18 @@ class Result:
             raise InputError("grid factors need the connection capacity", remedy="Give `grid={'capacity_kw': ...}`.")
         return grid_factors(self.flows, grid_kw)
 
+    @property
+    def figures(self) -> Mapping[str, Figure]:
+        """The charts of report.html by name, as plotly figures."""
+        from eplugin.report.document import Figures
+
+        return Figures(self._outcome)
+
     def save(self, folder: StrPath) -> Path:
-        """Write the result folder, and return its path."""
-        self.folder = save_folder(self._outcome, folder, None)
+        """Write the result folder, with its report.html, and return its path."""
+        from eplugin.report.document import report_html
+
+        self.folder = save_folder(self._outcome, folder, report_html(self._outcome))
         return self.folder
 
     def _table(self, name: str) -> pd.DataFrame:
@@ -89,6 +102,11 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<eplugin {self.summary['kind']} result: {', '.join(self.tables)}>"
+
+    def _repr_html_(self) -> str | None:
+        from eplugin.report.document import preview_html
+
+        return preview_html(self._outcome)
 
 
 def make_result(outcome: Outcome, output: StrPath | None = None) -> Result:

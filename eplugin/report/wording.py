@@ -21,6 +21,8 @@ ENERGY_LABELS = {
     "discharge": "Out of storage",
     "curtailed": "Curtailed",
 }
+MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
+"""In English whatever the locale."""
 _HOURS_IN_A_YEAR = 8760
 
 
@@ -37,13 +39,18 @@ def amount(value: float | None) -> str:
     )
 
 
+def with_unit(value: float | None, unit: str) -> str:
+    """An amount and its unit, which may be empty."""
+    return "–" if value is None or value != value else f"{amount(value)} {unit}".strip()
+
+
 def index_value(index: Index, value: Value) -> str:
     """An index with its unit."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if index.unit == "fraction" or value is None:
         return percent(value)
-    return f"{amount(value)} {index.unit}".strip()
+    return with_unit(value, index.unit)
 
 
 def period_words(period: Mapping[str, Any]) -> str:

@@ -1,0 +1,1 @@
+"""What a page is made of, and how it becomes HTML. What each kind of result shows is in `kinds`."""

@@ -1,0 +1,53 @@
+"use strict";
+(() => {
+  const root = document.documentElement;
+  const charts = [...document.querySelectorAll(".chart")];
+  const touch = matchMedia("(pointer: coarse)").matches;
+  const widths = new Map();
+
+  // Draws a chart, or fits it to its box again.
+  function fit(chart) {
+    const width = chart.clientWidth, before = widths.get(chart);
+    if (width === before || !width) return undefined;
+    widths.set(chart, width);
+    const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+    if (touch) layout.dragmode = false; // a finger scrolls the page
+    return Plotly.newPlot(chart, data, { ...layout, width }, {
+      displaylogo: false,
+      displayModeBar: touch ? false : "hover",
+      modeBarButtons: [layout.xaxis ? ["toImage", "resetScale2d"] : ["toImage"]],
+      toImageButtonOptions: { filename: chart.id, scale: 3 },
+      showTips: false,
+    });
+  }
+
+  // One at a time, so that the page can be read and scrolled meanwhile.
+  async function fitAll() {
+    delete root.dataset.drawn;
+    for (const chart of charts) {
+      try {
+        await fit(chart);
+      } catch (error) {
+        chart.textContent = "This chart could not be drawn.";
+        console.error(error);
+      }
+      await new Promise((resume) => setTimeout(resume));
+    }
+    root.dataset.drawn = "";
+  }
+
+  let timer;
+  addEventListener("resize", () => {
+    clearTimeout(timer);
+    timer = setTimeout(fitAll, 150);
+  });
+  addEventListener("beforeprint", () => {
+    root.classList.add("paper");
+    charts.forEach(fit);
+  });
+  addEventListener("afterprint", () => {
+    root.classList.remove("paper");
+    fitAll();
+  });
+  fitAll();
+})();

@@ -1,0 +1,92 @@
+"""The parts of a page. All their text is plain; it is escaped where it is written out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import rich.table
+
+from eplugin.study.outcome import Outcome
+
+Summary = Mapping[str, Any]
+Spec = dict[str, Any]
+"""A plotly figure, or a part of one, as plain data."""
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A headline figure. `share` draws a bar under it."""
+
+    label: str
+    value: str
+    note: str = ""
+    share: float | None = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The top of a page. `good` is None where the headline is neither good nor bad news."""
+
+    title: str
+    context: Sequence[str]
+    headline: str
+    tiles: Sequence[Tile]
+    good: bool | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`name` is the chart's key in `Result.figures`, so it is public."""
+
+    name: str
+    title: str
+    note: str
+    figure: Spec
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns hold figures, except the first and those in `words`. A row of one cell is a subheading."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    words: Sequence[int] = ()
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Notes:
+    """Some sentences, as a list."""
+
+    title: str
+    lines: Sequence[str]
+    wide: bool = True
+
+
+Block = Chart | Table | Notes
+Builder = Callable[[Outcome], Iterable[Block]]
+Sections = Mapping[str, Sequence[Builder]]
+
+
+def from_terminal(printed: Iterable[object]) -> Iterator[Block]:
+    """The terminal's tables and lines as blocks, so that both are worded once. A line after a table is its note."""
+    groups: list[tuple[rich.table.Table | None, list[str]]] = [(None, [])]
+    for each in printed:
+        if isinstance(each, rich.table.Table):
+            groups.append((each, []))
+        elif str(each).strip():
+            groups[-1][1].append(str(each).strip())
+    for table, lines in groups:
+        if table is None:
+            yield from [Notes("", lines)] if lines else []
+            continue
+        headings = [str(column.header) for column in table.columns]
+        rows = list(zip(*([str(cell).strip() for cell in column.cells] for column in table.columns), strict=True))
+        words = [place for place, column in enumerate(table.columns) if column.justify == "left"]
+        title, first = (str(table.title), headings[0]) if table.title else (headings[0], "")
+        yield Table(title, [first, *headings[1:]], rows, " ".join(lines), words, wide=len(headings) > 4)

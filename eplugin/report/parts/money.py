@@ -1,0 +1,168 @@
+"""Bills, credits and the investment."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from eplugin.report.page import plot
+from eplugin.report.page.blocks import Block, Chart, Spec, Summary, Table, Tile, from_terminal
+from eplugin.report.terminal_economics import economics_tables
+from eplugin.report.wording import percent, with_unit
+from eplugin.study.outcome import Outcome
+
+_FORMULAS = (
+    ("Saving", "bill without PV − bill with PV"),
+    ("Net present value (NPV)", "Σ (saving + incentives − costs in year t) / (1 + discount rate)^t − investment"),
+    ("Internal rate of return (IRR)", "the highest discount rate at which the NPV is zero"),
+    ("Payback", "the time after which the cumulative cash flow, simple or discounted, stays at or above zero"),
+    ("Levelised cost (LCOE)", "discounted investment and costs / discounted PV energy"),
+    ("Discount rate at grid parity", "the rate at which the LCOE equals the retail price"),
+)
+
+
+def money_axis(title: str, currency: str, per: str = "", **options: object) -> Spec:
+    """Tariffs need not name their currency."""
+    return plot.axis(title, f"{currency or 'currency units'}{per}", **{"hoverformat": ",.2f", **options})
+
+
+def years_text(years: float | None) -> str:
+    return "Never" if years is None or years != years else f"{years:.1f} years"
+
+
+def money_tiles(economics: Summary | None) -> list[Tile]:
+    """The saving and, where there are lifetime figures, the payback, NPV and LCOE."""
+    if not economics:
+        return []
+    currency, days = economics["currency"], economics.get("billed_days", 365)
+    before, after = economics["bill_without_pv"], economics["bill_with_pv"]
+    bills = "" if None in (before, after) else f"bill {with_unit(after, '')} in place of {with_unit(before, '')}"
+    label = "Saving in the first year" if days >= 363 else f"Saving in {days:.4g} days"
+    tiles = [Tile(label, with_unit(economics["saving"], currency), bills)]
+    if economics["npv"] is None:
+        return tiles
+    years, rate = (economics["assumptions"][key] for key in ("years", "discount_rate"))
+    simple, discounted = economics["simple_payback_years"], economics["discounted_payback_years"]
+    never = f"not within {years} years"
+    payback = never if simple is None else f"discounted: {never if discounted is None else years_text(discounted)}"
+    irr = "" if economics["irr"] is None else f"; IRR {percent(economics['irr'])}"
+    horizon = f"{years} years at {100 * rate:g} %{', extrapolated' * bool(economics.get('extrapolated'))}"
+    tiles += [
+        Tile("Simple payback", years_text(simple), payback),
+        Tile("Net present value", with_unit(economics["npv"], currency), horizon + irr),
+    ]
+    if economics["lcoe"] is not None:
+        price = economics["retail_price"]
+        retail = "" if price is None else f"retail price {price:,.3f}"
+        tiles.append(
+            Tile(
+                f"Levelised cost, {currency}/kWh" if currency else "Levelised cost per kWh",
+                f"{economics['lcoe']:,.3f}",
+                retail,
+            )
+        )
+    return tiles
+
+
+def money_tables(outcome: Outcome) -> Iterator[Block]:
+    if economics := outcome.summary.get("economics"):
+        yield from from_terminal(economics_tables(economics))
+
+
+def bills(outcome: Outcome) -> Iterator[Block]:
+    if len(billed := outcome.tables.get("bills", ())) < 2:
+        return
+    economics = outcome.summary["economics"]
+    table, x, months = plot.by_month(billed)  # type: ignore[arg-type]
+    traces = [
+        plot.bars("Without PV", x, table["bill_without_pv"], plot.FAINT),
+        plot.bars("With PV", x, table["bill_with_pv"], plot.MAIN),
+    ]
+    note = f"{economics.get('tariff_title') or economics['tariff']}."
+    note += " A bill below zero is income." * bool((table["bill_with_pv"] < 0).any())
+    yield Chart("bills", "Monthly bills", note, plot.figure(traces, months, money_axis("Bill", economics["currency"])))
+
+
+def credit_ledger(outcome: Outcome) -> Iterator[Block]:
+    ledger = outcome.tables.get("credits")
+    if ledger is None or len(ledger) < 2 or not ledger["earned_kwh"].any():
+        return
+    table, x, months = plot.by_month(ledger)
+    parts = {
+        "Used so far": (table["used_kwh"].fillna(0).cumsum(), plot.SECOND),
+        "Lapsed so far": (table["lapsed_kwh"].fillna(0).cumsum(), plot.THIRD),
+        "In the account": (table["left_kwh"].ffill(), plot.MAIN),
+    }
+    traces = [plot.area(name, x, kwh, colour, "credits") for name, (kwh, colour) in parts.items()]
+    note = "What has become of the credits by the end of each month. Together they are all that has been earned."
+    yield Chart("credit_ledger", "Credit ledger", note, plot.figure(traces, months, plot.axis("Credits", "kWh")))
+
+
+def cash_flow(outcome: Outcome) -> Iterator[Block]:
+    if (cash := outcome.tables.get("cash_flow")) is None:
+        return
+    economics, years = outcome.summary["economics"], cash.index
+    rate = 100 * economics["assumptions"]["discount_rate"]
+    traces = [
+        plot.bars("In the year", years, cash["net"] - cash["loan"], plot.FAINT),
+        plot.line("Cumulative", years, cash["balance"], plot.MAIN),
+        plot.line(f"Discounted at {rate:g} %", years, cash["discounted_balance"], plot.SECOND),
+    ]
+    note = "The system has paid back where a line stays above zero." + " The loan is left out." * bool(
+        cash["loan"].any()
+    )
+    x = plot.axis("Time from the purchase", "years", showgrid=False, zeroline=False)
+    chart = plot.figure(traces, x, money_axis("Cash flow", economics["currency"], hoverformat=",.0f"))
+    yield Chart("cash_flow", "Cumulative cash flow", note, chart)
+
+
+def lcoe(outcome: Outcome) -> Iterator[Block]:
+    table = outcome.tables.get("lcoe")
+    if table is None or table["lcoe"].isna().all():
+        return
+    economics, rates = outcome.summary["economics"], 100 * table.index.to_numpy()
+    traces = [plot.line("LCOE", rates, table["lcoe"], plot.MAIN)]
+    if table["retail_price"].notna().all():
+        traces.append(plot.line("Retail price", rates, table["retail_price"], plot.MUTED, dash="dash", width=1.4))
+    traces.append(plot.star("This study", 100 * economics["assumptions"]["discount_rate"], economics["lcoe"]))
+    parity = economics["grid_parity_rate"]
+    words = economics["reasons"].get("grid_parity_rate")
+    note = f"No grid parity: {words}." if parity is None else f"Grid parity is at a discount rate of {percent(parity)}."
+    y = money_axis("Cost", economics["currency"], "/kWh", rangemode="tozero", hoverformat=",.4f")
+    yield Chart("lcoe", "Levelised cost against the discount rate", note, plot.figure(traces, _rate_axis(), y))
+
+
+def payback(outcome: Outcome) -> Iterator[Block]:
+    table = outcome.tables.get("payback")
+    if table is None or table["discounted_payback_years"].isna().all() or not table["investment"].any():
+        return
+    economics, costs = outcome.summary["economics"], table.groupby("cost_factor")
+    traces = []
+    for (factor, rows), colour in zip(costs, plot.ramp(costs.ngroups), strict=True):
+        name, years = with_unit(rows["investment"].iloc[0], economics["currency"]), rows["discounted_payback_years"]
+        if years.notna().any():
+            width = 3.2 if np.isclose(factor, 1) else 1.6  # type: ignore[arg-type]
+            traces.append(plot.line(name, 100 * rows["discount_rate"], years, colour, width=width))
+    horizon, own = economics["assumptions"], economics["discounted_payback_years"]
+    if own is not None:
+        traces.append(plot.star("This study", 100 * horizon["discount_rate"], own))
+    note = (
+        "A line for each investment, with upkeep and replacements in proportion. "
+        f"It ends where the system no longer pays back within {horizon['years']} years."
+    )
+    chart = plot.figure(traces, _rate_axis(), plot.from_zero("Discounted payback", "years", hoverformat=".1f"))
+    yield Chart("payback", "Payback against investment and rate", note, chart)
+
+
+def _rate_axis() -> Spec:
+    return plot.axis("Discount rate", "%", zeroline=False)
+
+
+def money_formulas(outcome: Outcome) -> Iterator[Block]:
+    if economics := outcome.summary.get("economics"):
+        rows = _FORMULAS if economics.get("npv") is not None else _FORMULAS[:1]
+        yield Table("Economic figures", ("", "Formula"), rows, words=(1,), wide=True)
+
+
+MONEY = (money_tables, bills, credit_ledger, cash_flow, lcoe, payback)
