@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
-from eplugin.api.result import Result
+from eplugin.api.result import Result, make_result
 from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
+from eplugin.core.settings import Settings, read_toml
 from eplugin.measured.settings import DataSource
 from eplugin.study.analyse import analyse_study
+from eplugin.study.data import check_apart
 from eplugin.study.folder import check_destination
 from eplugin.study.loading import is_study_file
-from eplugin.study.objects import is_path, study_from
+from eplugin.study.objects import Given, is_path, study_from
 
 
 def analyse(data: StrPath, weather: Any = None, *, output: StrPath | None = None, **keys: Any) -> Result:
@@ -22,10 +25,8 @@ def analyse(data: StrPath, weather: Any = None, *, output: StrPath | None = None
     a table as a dict (`battery={"capacity_kwh": 5}`). `pv` is a column's name, or a dict such as `{"kwp": 5}`, which
     with `weather` models the PV. For measured PV, `pv_kwp` gives the size. Nothing is saved without `output`.
     """
-    if not is_path(data):
-        raise InputError(f"a {type(data).__name__} is not a file", remedy="Save the data as CSV, and give its path.")
-    source = {key: keys.pop(key) for key in DataSource.model_fields.keys() & keys.keys()}
-    if not isinstance(source.get("pv", ""), str):
+    source = take_keys(keys, DataSource)
+    if not isinstance(source.get("pv") or "", str):
         keys["pv"] = source.pop("pv")
     if (kwp := keys.pop("pv_kwp", None)) is not None:
         keys["pv"] = {**(keys.get("pv") or {}), "kwp": kwp}
@@ -34,10 +35,28 @@ def analyse(data: StrPath, weather: Any = None, *, output: StrPath | None = None
 
 def analyse_with(data: StrPath, source: Mapping[str, Any], keys: Mapping[str, Any]) -> Result:
     """The same, with the keys of `[data]` and the study's own given apart."""
+    with data_study(data, source, keys) as given:
+        return make_result(given.kept_with(analyse_study(given.study)), given.study.output)
+
+
+def take_keys(keys: dict[str, Any], table: type[Settings]) -> dict[str, Any]:
+    """Take the keys of one table out of a function's keyword arguments."""
+    return {key: keys.pop(key) for key in table.model_fields.keys() & keys.keys()}
+
+
+@contextmanager
+def data_study(data: StrPath, source: Mapping[str, Any], keys: Mapping[str, Any]) -> Iterator[Given]:
+    """The study of a data file, or of a study file with `[data]`, once its result folder is known to be free."""
+    if not is_path(data):
+        raise InputError(f"a {type(data).__name__} is not a file", remedy="Save the data as CSV, and give its path.")
     study_file = data if is_study_file(data) else None
+    if study_file and "data" not in read_toml(study_file, "study file"):
+        raise InputError(
+            "this study has no [data] table", file=data, remedy="Add one, or simulate it with `eplugin run`."
+        )
     with study_from(study_file, {**keys, "data": {**source, "file": None if study_file else data}}) as given:
-        if given.study.data is None:
-            raise InputError("this study has no [data] table", file=data, remedy="Simulate it with `eplugin run`.")
+        assert given.study.data
         if given.study.output:
+            check_apart(given.study.data.file, given.study.output)
             check_destination(given.study.output)
-        return Result.of(given.kept_with(analyse_study(given.study)), given.study.output)
+        yield given

@@ -1,4 +1,4 @@
-"""Finding, downloading, checking and generating weather files."""
+"""Finding, downloading, checking, generating and converting weather files."""
 
 from __future__ import annotations
 
@@ -82,3 +82,22 @@ def generate_weather(means: StrPath | None = None, *, output: StrPath, seed: int
         raise InputError("there are no monthly means", remedy="Name a city such as sao-paulo, or a file of means.")
     generate_epw(load_means(means, values), output, seed=seed)
     return Path(output)
+
+
+def convert_weather(
+    measurements: StrPath, *, output: StrPath, fill_from: StrPath | None = None, **keys: Any
+) -> dict[str, Any]:
+    """Write an hourly EPW file from a station's CSV, TSV or xlsx file, and say what was decided and what was filled.
+
+    `keys` give what the file leaves open. The site: `name`, `latitude`, `longitude`, `elevation_m`, `utc_offset_hours`.
+    Columns: `ghi`, `dni`, `dhi`, `temperature`, `dew_point`, `humidity`, `pressure`, `wind`, `wind_direction`. Units:
+    `irradiance_unit`, `temperature_unit`, `wind_unit`. And `tz`, `stamps`, `date_order`, `decimal`, `sheet`, `year`,
+    `first_day` and `last_day`, as for `analyse`. `fill_from` is an EPW file for long gaps and absent quantities.
+    """
+    from eplugin.measured.station import StationFile
+    from eplugin.study.convert import convert_station
+
+    station = StationFile.parse({"file": measurements, **keys})
+    made = convert_station(station, Path(output), load_weather(fill_from) if fill_from else None)
+    checked = check_weather(output)
+    return checked | made | {"warnings": made["warnings"] + checked["warnings"]}

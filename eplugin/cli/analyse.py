@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar, get_args
 
 import typer
 
@@ -24,7 +26,9 @@ Exported = Annotated[str | None, _column("--export", "The export to the grid.")]
 Net = Annotated[str | None, _column("--net", "Import less export, in one signed column.")]
 Cooling = Annotated[str | None, _column("--cooling", "District cooling, added to the load at --cooling-cop.")]
 CoolingCop = Annotated[float | None, typer.Option(help="Cooling delivered for each kWh of electricity.")]
-Unit = Annotated[str | None, typer.Option(metavar="W|kW|Wh|kWh", help="Where the file names none. Also MW, MWh, MJ, GJ.")]
+Unit = Annotated[
+    str | None, typer.Option(metavar="W|kW|Wh|kWh", help="Where the file names none. Also MW, MWh, MJ, GJ.")
+]
 Zone = Annotated[str | None, typer.Option(metavar="ZONE", help="The file's clock, such as Europe/Lisbon or UTC-3.")]
 Stamps = Annotated[str | None, typer.Option(metavar="start|end", help="Which end of its interval a stamp marks.")]
 DateOrder = Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="Where no date in the file tells.")]
@@ -38,11 +42,11 @@ MaxGap = Annotated[float | None, typer.Option(help="Interpolate gaps up to this 
 PvFile = Annotated[Path | None, typer.Option(metavar="FILE", help="A second file, with the PV. It has --pv-* options.")]
 _PvKwp = Annotated[float | None, typer.Option(help="The DC rating: of the measured PV, or with -w of PV to model.")]
 
+_Command = TypeVar("_Command", bound=Callable[..., None])
 _FILE_FLAGS = ("unit", "tz", "stamps", "date_order", "decimal", "counter", "sheet")
 
 
-def analyse(
-    data: Data,
+def _reader_flags(
     load: Load = None,
     pv: Pv = None,
     imported: Imported = None,
@@ -70,6 +74,24 @@ def analyse(
     pv_decimal: Decimal = None,
     pv_counter: Counter = None,
     pv_sheet: Sheet = None,
+) -> None:
+    """The flags of a study's `[data]` table, as a signature."""
+
+
+def with_reader_flags(command: _Command) -> _Command:
+    """Give a command the flags of `[data]`, after its arguments. They arrive in its `**reader`, for `data_keys`."""
+    own, shared = (
+        list(inspect.signature(each, eval_str=True).parameters.values()) for each in (command, _reader_flags)
+    )
+    own = [parameter for parameter in own if parameter.kind is not parameter.VAR_KEYWORD]
+    arguments = sum(isinstance(get_args(parameter.annotation)[1], typer.models.ArgumentInfo) for parameter in own)
+    command.__signature__ = inspect.Signature(own[:arguments] + shared + own[arguments:])  # type: ignore[attr-defined]
+    return command
+
+
+@with_reader_flags
+def analyse(
+    data: Data,
     weather: o.WeatherFile = None,
     pv_kwp: _PvKwp = None,
     tilt: o.Tilt = None,
@@ -84,14 +106,14 @@ def analyse(
     extrapolate: o.Extrapolate = False,
     output: o.Output = None,
     as_json: o.Json = False,
+    **reader: Any,
 ) -> None:
     """Load matching, profiles and economics from meter data, an existing EnergyPlus run or a result folder."""
     flags = dict(locals())
     from eplugin.api.analyse import analyse_with
 
-    source = data_keys(flags)
-    keys = o.study_keys(flags, "data", "output", "as_json")
-    result = analyse_with(data, source, keys | {"output": o.result_folder(output, data)})
+    keys = o.study_keys(flags, "data", "output", "as_json", "reader")
+    result = analyse_with(data, data_keys(reader), keys | {"output": o.result_folder(output, data)})
     o.show(result, as_json)
 
 

@@ -43,6 +43,16 @@ def to_index(utc: Ints, zone: dt.tzinfo) -> pd.DatetimeIndex:
     return pd.DatetimeIndex((utc * 10**9).view("datetime64[ns]"), name="start").tz_localize("UTC").tz_convert(zone)
 
 
+def to_utc(index: pd.DatetimeIndex) -> Ints:
+    """Stamps with a zone as UTC seconds."""
+    return _seconds(index.tz_convert(None))
+
+
+def standard_offset(zone: dt.tzinfo | None, year: int) -> dt.timedelta:
+    """The UTC offset of a zone's standard time."""
+    return min((zone and zone.utcoffset(dt.datetime(year, month, 15))) or dt.timedelta() for month in (1, 7))
+
+
 def to_clock(utc: Ints, zone: dt.tzinfo) -> Ints:
     """What the zone's clock reads at these UTC seconds."""
     return _seconds(to_index(utc, zone).tz_localize(None))

@@ -20,8 +20,6 @@ from eplugin.measured.table import LIMIT_ROWS
 
 Days = tuple[dt.date | None, dt.date | None]
 
-_FULL = 1 - 1e-9
-
 
 @dataclass(frozen=True)
 class Energy:
@@ -50,7 +48,7 @@ class Energy:
     def on(self, edges: Ints) -> Floats:
         """The energy between other edges, NaN where any of it is unknown."""
         kwh, cover = intervals.rebin(self.edges[:-1], self.edges[1:], self.kwh, edges)
-        return np.where(cover >= _FULL, kwh, np.nan)
+        return np.where(cover >= intervals.FULL, kwh, np.nan)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,9 @@ from eplugin.measured.dates import DAY, Ints
 LONG_STEP = 23 * HOUR
 """Steps from this length up are calendar days or months."""
 
+FULL = 1 - 1e-9
+"""An interval with this share of its time covered is whole."""
+
 _ROUND_STEPS = (60, 300, 600, 900, 1800, HOUR)
 _ESTABLISHED = 6
 

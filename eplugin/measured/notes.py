@@ -16,6 +16,10 @@ class Notes:
         if text not in self.decisions:
             self.decisions.append(text)
 
+    def withdraw(self, part: str) -> None:
+        """Take back the decisions that hold this text."""
+        self.decisions[:] = [text for text in self.decisions if part not in text]
+
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)

@@ -69,7 +69,20 @@ class DataFile(Settings):
     year: int | None = Field(default=None, ge=1900, le=2200)
 
 
-class DataSource(DataFile):
+class Days(Settings):
+    """The first and the last day to use."""
+
+    first_day: dt.date | None = None
+    last_day: dt.date | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.first_day and self.last_day and self.last_day < self.first_day:
+            raise ValueError("`last_day` is before `first_day`. Swap them.")
+        return self
+
+
+class DataSource(Days, DataFile):
     """Measured data, an EnergyPlus output or a result folder, and the column that holds each flow."""
 
     load: str | None = None
@@ -81,8 +94,6 @@ class DataSource(DataFile):
     cooling_cop: float | None = Field(default=None, gt=0, le=30)
     cooling_unit: Unit | None = None
     pv_file: Annotated[DataFile, BeforeValidator(_table_from_path)] | None = None
-    first_day: dt.date | None = None
-    last_day: dt.date | None = None
     max_gap_minutes: float = Field(default=120, ge=0, le=1440)
 
     @model_validator(mode="after")
@@ -91,6 +102,29 @@ class DataSource(DataFile):
             raise ValueError("`cooling` and `cooling_cop` go together. Give the column and the chiller's COP.")
         if self.net is not None and (self.imported is not None or self.exported is not None):
             raise ValueError("give either `net`, or `imported` and `exported`.")
-        if self.first_day and self.last_day and self.last_day < self.first_day:
-            raise ValueError("`last_day` is before `first_day`. Swap them.")
+        return self
+
+
+def _numbers_from_text(value: Any) -> Any:
+    numbers = isinstance(value, str) and re.fullmatch(r"[\d.,\s]+", value)
+    return re.split(r"\s*,\s*|\s+", value.strip()) if numbers else value
+
+
+Months = Annotated[tuple[Annotated[float, Field(ge=0, le=400)], ...], Field(min_length=12, max_length=12)]
+
+
+class Validation(Settings):
+    """The `[validation]` table: what the study's `[data]` is compared with, and how."""
+
+    simulated: UserPath | None = None
+    typical_year: bool | None = None
+    actual_weather: UserPath | None = None
+    irradiation_kwh_m2: Annotated[Months, BeforeValidator(_numbers_from_text)] | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.actual_weather and self.irradiation_kwh_m2:
+            raise ValueError("give either `actual_weather` or `irradiation_kwh_m2`.")
+        if self.typical_year is False and (self.actual_weather or self.irradiation_kwh_m2):
+            raise ValueError("the measured irradiation corrects a typical year. Leave it out, or `typical_year`.")
         return self

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from eplugin.measured.settings import LABELS
@@ -24,12 +24,16 @@ _ROWS = {
 }
 
 
+def print_decisions(heading: str, decisions: Iterable[str]) -> None:
+    say(heading, "bold")
+    for decision in decisions:
+        say(f"  {decision}")
+
+
 def print_data(summary: Mapping[str, Any]) -> None:
     """Print the `data` part of a summary. Rows of the quality report that are zero throughout are left out."""
     data = summary["data"]
-    say("How the data was read", "bold")
-    for decision in data["decisions"]:
-        say(f"  {decision}")
+    print_decisions("How the data was read", data["decisions"])
     if quality := data["quality"]:
         values = {key: [series[key] for series in quality.values()] for key in _ROWS}
         rows = (
@@ -40,3 +44,17 @@ def print_data(summary: Mapping[str, Any]) -> None:
         console().print(table(["Data quality", *(LABELS[role] for role in quality)], rows))
     period = f"{data['start'][:16]} to {data['end'][:16]}".replace("T", " ")
     say(f"The totals cover {data['covered_hours']:,.1f} h: {data['coverage']:.2%} of {period}.\n")
+
+
+def print_conversion(summary: Mapping[str, Any]) -> None:
+    """Print what `weather convert` decided and filled, and the check of the new file."""
+    from eplugin.report.terminal_solar import print_check
+    from eplugin.solar.epw_rows import FIELDS
+
+    print_decisions("How the data was read", summary["decisions"])
+    rows = ((FIELDS[name].label.capitalize(), f"{hours:,}") for name, hours in summary["filled_hours"].items())
+    console().print(table(("Measured", "Hours filled"), rows))
+    sums = summary["irradiation_kwh_m2"]
+    say(f"GHI: {sums['in_file']:,.3f} kWh/m² in the file, {sums['after_filling']:,.3f} after filling.")
+    say(f"Wrote {summary['first_day']} to {summary['last_day']}.", "bold")
+    print_check(summary)

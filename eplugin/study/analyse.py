@@ -6,53 +6,33 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.errors import InputError
-from eplugin.core.indices import GROUPS, INDICES, PV_PERFORMANCE
 from eplugin.matching.profiles import average_day, duration_curve
 from eplugin.measured.balance import is_coarse
 from eplugin.measured.notes import duration
 from eplugin.study.assess import assess, battery_of
-from eplugin.study.data import DataFlows, data_flows
-from eplugin.study.folder import is_result_folder
+from eplugin.study.data import DataFlows, check_apart, data_flows
 from eplugin.study.outcome import Outcome
 from eplugin.study.settings import Study
-
-_TIMING = "timing"
-_GRID = {"imported", "exported"}
-
-# What each figure is made of. An index that is not listed needs everything, in short intervals.
-_NEEDS: dict[str, set[str]] = {
-    "supply_cover_factor": {"self_consumed", "pv"},
-    "load_cover_factor": {"self_consumed", "load"},
-    "behaviour_ratio": {"self_consumed", "load", "pv"},
-    "yearly_balance_coverage": {"load", "pv"},
-    **{index.name: {"pv"} for index in GROUPS[PV_PERFORMANCE]},
-    **{name: {"imported", _TIMING} for name in INDICES if "import" in name and "without" not in name},
-    **{name: {"exported", _TIMING} for name in INDICES if "export" in name},
-    **{name: {*_GRID, _TIMING} for name in INDICES if "grid" in name or name.endswith(("_limit", "_capacity"))},
-    **dict.fromkeys(("plus_energy", "compensated", "surplus"), _GRID),
-    "pv_exported": {"pv", "exported"},
-    "import_grid_factor": {"imported"},
-    "export_grid_factor": {"exported"},
-}
+from eplugin.study.unknown import GRID, TIMING, is_unknown
 
 
 def study_flows(study: Study) -> DataFlows:
     """The flows of a study's data, checked to be fit for its battery, export limit and economics."""
     assert study.data
     source = study.data if study.data.year or not study.year else study.data.model_copy(update={"year": study.year})
-    if study.output and is_result_folder(study.output) and source.file.is_relative_to(study.output):
-        cause = "the result would replace the folder that the data is in"
-        raise InputError(cause, file=study.output, remedy="Choose another with -o.")
+    check_apart(source.file, study.output)
     data = data_flows(source, pv=study.pv, weather=study.weather)
     battery, coarse = battery_of(study), is_coarse(data.flows)
-    if (battery or study.grid.export_limit_kw is not None) and (coarse or data.unknown & _GRID):
+    if (battery or study.grid.export_limit_kw is not None) and (coarse or data.unknown & GRID):
         cause = "a battery or an export limit needs import and export, or load and PV, in intervals of an hour or less"
         raise InputError(cause, file=source.file, remedy="Leave it out, or use such data.")
     if battery and data.flows["charge_kwh"].any():
         raise InputError("these flows already have a battery", file=source.file, remedy="Leave out --battery-kwh.")
     if study.economics and data.unknown:
         cause = f"bills need every flow, and this data does not give: {', '.join(sorted(data.unknown))}"
-        raise InputError(cause, file=source.file, remedy="Add the PV, import or export that is lacking, or leave out prices.")
+        raise InputError(
+            cause, file=source.file, remedy="Add the PV, import or export that is lacking, or leave out prices."
+        )
     if coarse:
         step = duration(float(data.flows["hours"].median()) * 3600)
         priced = " Prices that change within an interval cannot be applied exactly." * bool(study.economics)
@@ -82,16 +62,13 @@ def analyse_study(study: Study) -> Outcome:
     else:
         outcome.tables |= {"average_day": average_day(flows), "duration_curve": duration_curve(flows)}
     if coarse or data.unknown:
-        _blank_unknown(outcome, {*data.unknown, *[_TIMING] * coarse})
+        _blank_unknown(outcome, {*data.unknown, *[TIMING] * coarse})
     return outcome
 
 
 def _blank_unknown(outcome: Outcome, lacking: set[str]) -> None:
     def unknown(name: str) -> bool:
-        if name in INDICES:
-            return bool(_NEEDS.get(name, lacking) & lacking)
-        energy = name.removesuffix("_kwh").removesuffix("_kw")
-        return bool(_NEEDS.get(energy, {energy}) & lacking)
+        return is_unknown(name, lacking)
 
     summary = outcome.summary
     for part in (summary["energy_kwh"], summary["indices"], *summary["cover_factors_by_interval"].values()):

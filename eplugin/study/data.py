@@ -4,26 +4,31 @@ from __future__ import annotations
 
 import datetime as dt
 from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from eplugin.core.errors import InputError
 from eplugin.core.flows import column, match, starts
 from eplugin.core.pv import PVSystem
 from eplugin.core.totals import POA_COLUMN
-from eplugin.engine.outputs import find_outputs, read_engine_flows
+from eplugin.engine.outputs import DEFAULT_YEAR, find_outputs, read_engine_flows
 from eplugin.measured.balance import balance
 from eplugin.measured.clean import Quality
+from eplugin.measured.clock import standard_offset, to_utc
 from eplugin.measured.energy import day_limits
 from eplugin.measured.notes import Notes
 from eplugin.measured.settings import LABELS, DataFile, DataSource, time_zone
 from eplugin.measured.source import read_measurements
-from eplugin.study.folder import is_result_folder, load_folder
+from eplugin.solar.source import GENERATED, load_weather
+from eplugin.study.folder import ENGINE, is_result_folder, load_folder
+from eplugin.study.outcome import Outcome
 
 if TYPE_CHECKING:
     from eplugin.solar.epw import Weather
+
+FLOWS = frozenset({"load", "pv", "imported", "exported"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +37,8 @@ class DataFlows:
 
     `unknown` names the energies (`load`, `self_consumed`, ...) that the data does not determine; their columns only
     keep the rows balanced. Without `zone_known`, the index has the right clock readings but a stand-in UTC offset.
+    `given` names those of `FLOWS` that are measured or follow from what is: a file with only a load gives no import.
+    `weather` is that of a simulation, where it is at hand.
     """
 
     flows: pd.DataFrame
@@ -40,6 +47,8 @@ class DataFlows:
     period: tuple[pd.Timestamp, pd.Timestamp] | None = None
     quality: dict[str, Quality] = field(default_factory=dict)
     unknown: frozenset[str] = frozenset()
+    given: frozenset[str] = FLOWS
+    weather: str | None = None
     pv_kwp: float | None = None
     grid_kw: float | None = None
     southern: bool = False
@@ -55,6 +64,7 @@ class DataFlows:
             "coverage": round(float(hours.sum()) * 3600 / (end - first).total_seconds(), 9),
             "zone_known": self.zone_known,
             "unknown": sorted(self.unknown),
+            "given": sorted(self.given),
             "decisions": self.notes.decisions,
             "quality": {role: asdict(quality) for role, quality in self.quality.items()},
         }
@@ -66,7 +76,7 @@ def data_flows(source: DataSource, *, pv: PVSystem | None = None, weather: str |
         raise InputError("the weather is for modelling PV, which has no size", remedy="Give --pv-kwp too.")
     if weather and (source.pv or source.pv_file):
         raise InputError("the PV is both measured and modelled", remedy="Leave out the weather, or --pv and --pv-file.")
-    site = _load_weather(weather)
+    site = load_weather(weather) if weather else None
     names_columns = source.pv_file or any(getattr(source, role) for role in LABELS)
     files = find_outputs(source.file)
     if source.file.is_dir() or (files and not (names_columns and files[0].suffix.lower() == ".csv")):
@@ -78,17 +88,33 @@ def data_flows(source: DataSource, *, pv: PVSystem | None = None, weather: str |
     else:
         data = _from_meter_file(source, site, pv)
     if pv and not site and (not data.flows["pv_kwh"].any() or "pv" in data.unknown):
-        raise InputError("the data has no PV, and modelling it needs weather", file=source.file, remedy="Give -w WEATHER.")
+        raise InputError(
+            "the data has no PV, and modelling it needs weather", file=source.file, remedy="Give -w WEATHER."
+        )
     if (covered := data.report()["coverage"]) < 0.999:
         data.notes.warn(f"The totals cover {covered:.1%} of the period; the rest is left out, not estimated.")
     southern = site.latitude < 0 if site else data.southern or _keeps_southern_summer(starts(data.flows))
     return replace(data, pv_kwp=pv.kwp if pv else data.pv_kwp, southern=southern)
 
 
-def _load_weather(source: str | None) -> Weather | None:
-    from eplugin.solar.source import load_weather
+def check_apart(source: Path, output: Path | None) -> None:
+    """Refuse to replace the result folder that a source is, or is in."""
+    if output and is_result_folder(output) and source.is_relative_to(output):
+        cause = "the result would replace the folder that the data is in"
+        raise InputError(cause, file=output, remedy="Choose another with -o.")
 
-    return load_weather(source) if source else None
+
+def in_standard_time(data: DataFlows, offset: dt.timedelta) -> DataFlows:
+    """Data that names no zone, with its standard time taken to be at this UTC offset. Other data stays as it is."""
+    if data.zone_known:
+        return data
+    start, zone = starts(data.flows), dt.timezone(offset)
+    shift = standard_offset(start.tz, start[0].year) - offset
+    if start.tz is not dt.UTC and not shift:
+        return data
+    data.notes.withdraw("labelled UTC")
+    period = data.period and ((data.period[0] + shift).tz_convert(zone), (data.period[1] + shift).tz_convert(zone))
+    return replace(data, flows=data.flows.set_axis((start + shift).tz_convert(zone)), period=period)
 
 
 def _keeps_southern_summer(start: pd.DatetimeIndex) -> bool:
@@ -121,7 +147,9 @@ def _from_meter_file(source: DataSource, site: Weather | None, pv: PVSystem | No
         flows, unknown = balance(table, source.cooling_cop, notes)
     except InputError as error:
         raise InputError(error.cause, file=source.file, remedy=error.remedy) from None
-    return replace(data, flows=flows.assign(**extra) if extra else flows, unknown=unknown)
+    given = FLOWS.intersection(table.columns) | ({"imported", "exported"} if "net" in table else set())
+    given = FLOWS if {"load", "pv"} <= given or len(given) > 2 else given
+    return replace(data, flows=flows.assign(**extra) if extra else flows, unknown=unknown, given=given - unknown)
 
 
 def _model_pv(data: DataFlows, site: Weather, pv: PVSystem, source: DataSource) -> tuple[DataFlows, pd.DataFrame]:
@@ -129,27 +157,22 @@ def _model_pv(data: DataFlows, site: Weather, pv: PVSystem, source: DataSource) 
     from eplugin.solar.pv import pv_output
 
     start = starts(data.flows)
-    offsets = [start.tz and start.tz.utcoffset(dt.datetime(start[0].year, month, 15)) for month in (1, 7)]
-    standard_hours = min(offset or dt.timedelta() for offset in offsets).total_seconds() / 3600
+    standard_hours = standard_offset(start.tz, start[0].year).total_seconds() / 3600
     if not data.zone_known and start.tz is dt.UTC:
-        data.notes.decisions[:] = [text for text in data.notes.decisions if "labelled UTC" not in text]
         data.notes.warn(
             f"The data names no time zone, so it is taken to be in the weather's standard time ({site.zone}). If its "
             "clock has summer time, give --tz."
         )
-        period = data.period and (_relabelled(data.period[0], site.zone), _relabelled(data.period[1], site.zone))
-        data = replace(data, flows=data.flows.tz_localize(None).tz_localize(site.zone), period=period)
+        data = in_standard_time(data, site.zone.utcoffset(None))
     elif not data.zone_known and standard_hours != site.utc_offset_hours:
         cause = "the stamps show summer time but not their zone, which modelled PV needs"
         raise InputError(cause, file=source.file, remedy="Give --tz.")
     elif standard_hours and abs(standard_hours - site.utc_offset_hours) > 1:
         data.notes.warn(f"The data is in {start.tz}, but the weather in {site.zone}. Check that they are of one place.")
-    data.notes.decide(f"PV is modelled: {pv.kwp:g} kWp in the weather of {site.name}, matched by calendar day and hour.")
+    data.notes.decide(
+        f"PV is modelled: {pv.kwp:g} kWp in the weather of {site.name}, matched by calendar day and hour."
+    )
     return data, pv_output(site, pv, starts(data.flows), data.flows["hours"])
-
-
-def _relabelled(stamp: pd.Timestamp, zone: dt.tzinfo) -> pd.Timestamp:
-    return stamp.tz_localize(None).tz_localize(zone)
 
 
 def _with_modelled_pv(data: DataFlows, site: Weather, pv: PVSystem, source: DataSource) -> DataFlows:
@@ -158,7 +181,7 @@ def _with_modelled_pv(data: DataFlows, site: Weather, pv: PVSystem, source: Data
         raise InputError(cause, file=source.file, remedy="Leave out the weather, or change the PV with `eplugin run`.")
     data, output = _model_pv(data, site, pv, source)
     flows = match(starts(data.flows), data.flows["hours"], data.flows["load_kwh"], output["pv_kwh"])
-    return replace(data, flows=flows.assign(**{POA_COLUMN: output[POA_COLUMN]}))
+    return replace(data, flows=flows.assign(**{POA_COLUMN: output[POA_COLUMN]}), given=FLOWS)
 
 
 def _refuse_reader_options(source: DataSource) -> None:
@@ -168,24 +191,31 @@ def _refuse_reader_options(source: DataSource) -> None:
         raise InputError(cause, file=source.file, remedy="Leave it out.")
 
 
-def _from_folder(source: DataSource) -> DataFlows:
-    outcome = load_folder(source.file)
+def result_flows(outcome: Outcome, folder: Path | None) -> DataFlows:
+    """The flows of one of our results. `folder` is where it is saved."""
     if "flows" not in outcome.tables or outcome.tables["flows"].isna().any(axis=None):
-        raise InputError("this result has no complete flows", file=source.file, remedy="Give the data that it came from.")
+        raise InputError("this result has no complete flows", file=folder, remedy="Give the data that it came from.")
     system, earlier = outcome.summary.get("system") or {}, outcome.summary.get("data") or {}
-    notes = Notes([f"{source.file.name}: the flows of an earlier result."])
-    flows, zone_known = outcome.tables["flows"], earlier.get("zone_known", True)
-    if source.year or (source.tz and not zone_known):
-        cause = "a result keeps the year and the time zone that it was made with"
-        raise InputError(cause, file=source.file, remedy="Make it again with --year or --tz.")
+    kept, named = folder and folder / ENGINE / "weather.epw", (outcome.study or {}).get("weather")
+    named = named if named and (named.startswith(GENERATED) or Path(named).is_file()) else None
     return DataFlows(
-        flows=flows.tz_convert(time_zone(source.tz)) if source.tz else flows,
-        notes=notes,
-        zone_known=zone_known,
+        flows=outcome.tables["flows"],
+        notes=Notes([f"{folder.name if folder else 'The result'}: the flows of `eplugin {outcome.summary['kind']}`."]),
+        zone_known=earlier.get("zone_known", True),
+        given=frozenset(earlier.get("given", FLOWS)),
+        weather=str(kept) if kept and kept.is_file() else named,
         pv_kwp=system.get("pv_kwp"),
         grid_kw=system.get("grid_kw"),
         southern=bool(system.get("southern")),
     )
+
+
+def _from_folder(source: DataSource) -> DataFlows:
+    data = result_flows(load_folder(source.file), source.file)
+    if source.year or (source.tz and not data.zone_known):
+        cause = "a result keeps the year and the time zone that it was made with"
+        raise InputError(cause, file=source.file, remedy="Make it again with --year or --tz.")
+    return replace(data, flows=data.flows.tz_convert(time_zone(source.tz))) if source.tz else data
 
 
 def _from_engine(source: DataSource, found: bool) -> DataFlows:
@@ -193,8 +223,7 @@ def _from_engine(source: DataSource, found: bool) -> DataFlows:
         cause = "this folder holds neither an eplugin result nor EnergyPlus output"
         raise InputError(cause, file=source.file, remedy="Name the data file itself.")
     zone = time_zone(source.tz) if source.tz else None
-    offsets = [zone.utcoffset(dt.datetime(source.year or 2017, month, 15)) for month in (1, 7)] if zone else []
-    hours = min(offset.total_seconds() / 3600 for offset in offsets if offset is not None) if zone else None
+    hours = standard_offset(zone, source.year or DEFAULT_YEAR).total_seconds() / 3600 if zone else None
     run = read_engine_flows(source.file, year=source.year, utc_offset_hours=hours)
     return DataFlows(
         flows=run.flows.tz_convert(zone) if zone else run.flows,
@@ -208,7 +237,7 @@ def _on_chosen_days(data: DataFlows, source: DataSource) -> DataFlows:
     start = starts(data.flows)
     assert start.tz
     low, high = day_limits((source.first_day, source.last_day), start.tz)
-    seconds = start.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
+    seconds = to_utc(start)
     flows = data.flows[(seconds >= low) & (seconds < high)]
     if flows.empty:
         cause = f"there are no rows in the chosen days. The run is from {start[0]:%Y-%m-%d} to {start[-1]:%Y-%m-%d}"

@@ -78,8 +78,16 @@ def run() -> list[tuple[str, str, str]]:
             f"{ten['seconds'] / peer['seconds']:.1f} × ({ten['seconds']:.1f} s, {peer['seconds']:.1f} s)",
             "≤ 3 ×",
         ),
-        ("Peak memory, against the same", f"{ten['mb'] / peer['mb']:.1f} × ({ten['mb']:.0f} MB, {peer['mb']:.0f} MB)", "≤ 3 ×"),
-        ("Ten years against two: time, memory", f"{ten['seconds'] / two['seconds']:.1f} ×, {ten['mb'] / two['mb']:.1f} ×", "about 5 ×"),
+        (
+            "Peak memory, against the same",
+            f"{ten['mb'] / peer['mb']:.1f} × ({ten['mb']:.0f} MB, {peer['mb']:.0f} MB)",
+            "≤ 3 ×",
+        ),
+        (
+            "Ten years against two: time, memory",
+            f"{ten['seconds'] / two['seconds']:.1f} ×, {ten['mb'] / two['mb']:.1f} ×",
+            "about 5 ×",
+        ),
         ("Refusing a file past the limit", f"{refusal:.2f} s", "< 1 s"),
     ]
 

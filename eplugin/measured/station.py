@@ -1,0 +1,182 @@
+"""A weather station's file: its site, which column holds what, and hourly means in the units of an EPW file."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from eplugin.core.errors import InputError
+from eplugin.core.flows import Floats
+from eplugin.measured import intervals
+from eplugin.measured.clock import HOUR
+from eplugin.measured.dates import Ints
+from eplugin.measured.layout import Rows
+from eplugin.measured.notes import duration
+from eplugin.measured.reader import Channel, Readings, Recording, listed
+from eplugin.measured.settings import DataFile, Days
+from eplugin.measured.spelling import plain, words
+
+SUN = ("ghi", "dni", "dhi")
+FIELD_OF = {
+    **{name: f"{name}_w_m2" for name in SUN},
+    "temperature": "temperature_c",
+    "dew_point": "dew_point_c",
+    "humidity": "humidity_percent",
+    "pressure": "pressure_pa",
+    "wind": "wind_m_s",
+    "wind_direction": "wind_direction_deg",
+}
+"""The keys that name a column, and the field of the weather file that each fills."""
+
+# The first pattern that fits a name decides.
+_NAMES = {
+    "dhi": r"^(dhi|dif|diff|gd h)\b|dif+us",
+    "dni": r"^(dni|bni|gb n)\b|direct normal|\bbeam\b(?! hori)",
+    "ghi": r"^(ghi|g h|sw ?(in|down|dwn))\b|global|^(solar|shortwave) ?(rad|irr)|^(radia|irradia)",
+    "dew_point": r"dew ?p|orvalho|taupunkt|rocio|rosee|daggpunkt|^(td|tdew|dwpt)\b",
+    "temperature": r"temp|dry ?bulb|^(t2m|t ?air|t ?amb|ta|t)\b",
+    "humidity": r"humid|umidade|humedad|feuchte|fuktighet|^(rh|rhum|relhum)\b",
+    "pressure": r"press|presion|luftdruck|lufttryck|baro|^(sp|pres)\b",
+    "wind_direction": r"wind ?dir|vento dire|richtung|riktning|^(wd|wdir|wd10m)\b",
+    "wind": r"wind|vento|viento|\bvind|^(ws|wspd|ws10m)\b",
+}
+_OTHER = re.compile(
+    r"\b(max|min|poa|cell|msl|std|qc|uv)|gust|rajada|plane|tilt|incl|clear ?sky|module|panel|soil|water|wet|sea level"
+    r"|indoor|inside|apparent|feels|chill|vapou?r|flag|quality|specific|absolute"
+)
+_W_M2 = {"W/m2": 1.0, "kW/m2": 1e3}
+_J_M2 = {"Wh/m2": 3600.0, "kWh/m2": 3.6e6, "J/m2": 1.0, "kJ/m2": 1e3, "MJ/m2": 1e6, "J/cm2": 1e4}
+_M_S = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "knots": 1852 / 3600}
+_SPELT = {
+    "irradiance": {
+        unit: "(?<![a-z])" + unit.lower().replace("/", "[/_ .·]*").replace("2", "[-^*]*2") for unit in _W_M2 | _J_M2
+    },
+    "temperature": {
+        name[0].upper(): rf"(°|deg|[(\[_ ]) ?({name[0]}|{name})\b" for name in ("celsius", "fahrenheit", "kelvin")
+    },
+    "wind": {"m/s": r"m[/_ ]?s\b|mps", "km/h": r"km[/_ ]?h|kph", "mph": r"mph", "knots": r"knot|[(\[_ ](kn|kts?)\b"},
+}
+_PASCALS = {"Pa": 1.0, "hPa": 100.0, "kPa": 1000.0, "mmHg": 133.322, "inHg": 3386.39}
+_SITE = {"latitude": r"lat(itud\w*)?", "longitude": r"lon(g|gitud\w*)?", "elevation_m": r"elev(ation)?|alt(itud\w*)?"}
+
+
+class StationFile(DataFile, Days):
+    """A station's file, the answers to what it leaves open, and the column of each quantity."""
+
+    name: str | None = None
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    longitude: float | None = Field(default=None, ge=-180, le=180)
+    elevation_m: float | None = Field(default=None, ge=-1000, le=9999)
+    utc_offset_hours: float | None = Field(default=None, ge=-12, le=14)
+    ghi: str | None = None
+    dni: str | None = None
+    dhi: str | None = None
+    temperature: str | None = None
+    dew_point: str | None = None
+    humidity: str | None = None
+    pressure: str | None = None
+    wind: str | None = None
+    wind_direction: str | None = None
+    irradiance_unit: Literal["W/m2", "kW/m2", "Wh/m2", "kWh/m2", "J/m2", "kJ/m2", "MJ/m2", "J/cm2"] | None = None
+    temperature_unit: Literal["C", "F", "K"] | None = None
+    wind_unit: Literal["m/s", "km/h", "mph", "knots"] | None = None
+
+
+def site_in(preamble: Rows) -> dict[str, float]:
+    """The latitude, longitude and elevation that stand above the table: after their names, or under them."""
+    site: dict[str, float] = {}
+    for row, below in zip(preamble, [*preamble[1:], []], strict=False):
+        for at, cell in enumerate(row):
+            label, _, rest = plain(cell).lstrip("# ").partition(":")
+            key = next((key for key, name in _SITE.items() if re.match(rf"({name})\b", label)), None)
+            texts = (rest, *row[at + 1 : at + 2], *below[at : at + 1])
+            numbers = (re.fullmatch(r"([-+]?\d+(?:[.,]\d+)?) ?°? ?([nsewm]|ft)?", plain(text)) for text in texts)
+            if key and (number := next(filter(None, numbers), None)):
+                marks = {number[2], *words(label).split()}
+                value = float(number[1].replace(",", ".")) * (0.3048 if marks & {"ft", "feet"} else 1)
+                site.setdefault(key, -abs(value) if marks & {"s", "w", "south", "west"} else value)
+    return site
+
+
+def name_in(preamble: Rows) -> str | None:
+    """The station's name, where a line above the table gives it."""
+    label = re.compile(r"(station|site)( name)?|estacao|estacion")
+    return next((row[1].strip() or None for row in preamble if row[1:] and label.fullmatch(words(row[0]))), None)
+
+
+def find_quantities(recording: Recording, station: StationFile) -> dict[str, Channel]:
+    """The channel of each quantity: as the user names it, or as its own name says. "none" leaves one out."""
+    named = {key: name for key in FIELD_OF if (name := getattr(station, key)) is not None}
+    found = {key: recording.find(name) for key, name in named.items() if name.lower() != "none"}
+    taken = [channel for channels in found.values() for channel in channels]
+    for channel in recording.channels:
+        name = words(channel.name)
+        key = next((key for key, pattern in _NAMES.items() if re.search(pattern, name)), None)
+        if key and key not in named and channel not in taken and not _OTHER.search(name):
+            found.setdefault(key, []).extend([channel] * recording.has_values(channel))
+    for key, rivals in found.items():
+        bare = [c for c in rivals if re.fullmatch(_NAMES[key], words(re.sub(r"[(\[].*", "", c.name)))]
+        found[key] = bare if len(bare) == 1 and key not in named else rivals
+        if len(found[key]) > 1:
+            cause = f"several columns could be the {key.replace('_', ' ')}: {listed(rivals)}"
+            raise InputError(cause, file=station.file, remedy=f"Name one with --{key.replace('_', '-')}.")
+    channels = {key: found[key][0] for key in FIELD_OF if found.get(key)}
+    if "ghi" not in channels and not {"dni", "dhi"} <= channels.keys():
+        cause = f"the names do not say which column holds the global irradiance: {listed(recording.channels)}"
+        raise InputError(
+            cause, file=station.file, remedy="Name it with --ghi, or beam and diffuse with --dni and --dhi."
+        )
+    return channels
+
+
+@dataclass(frozen=True)
+class Series:
+    """One quantity's readings: `values` are in the unit of its field."""
+
+    readings: Readings
+    values: Floats
+
+    def hourly(self, edges: Ints, *, angle: bool = False) -> Floats:
+        """The mean between each pair of edges; NaN where less than half of that time has a value."""
+        if angle:
+            east, north = (
+                Series(self.readings, part(np.radians(self.values))).hourly(edges) for part in (np.sin, np.cos)
+            )
+            return np.asarray(np.degrees(np.arctan2(east, north)) % 360)
+        start, end = self.readings.start, self.readings.end
+        amount, cover = intervals.rebin(start, end, self.values * (end - start), edges)
+        return np.where(cover >= 0.5, amount / np.diff(edges) / np.maximum(cover, 0.5), np.nan)
+
+
+def read_quantity(recording: Recording, key: str, channel: Channel, station: StationFile, usual_pa: float) -> Series:
+    """A channel in the unit of its field. `usual_pa` is the pressure at the site's elevation."""
+    readings = recording.readings(channel)
+    values, family = readings.values, "irradiance" if key in SUN else "temperature" if key == "dew_point" else key
+    spelt = (unit for unit, pattern in _SPELT.get(family, {}).items() if re.search(pattern, plain(channel.name)))
+    unit = stated = getattr(station, f"{family}_unit", None) or next(spelt, None)
+    middle, high = np.nanquantile(values, [0.5, 0.99])
+    if family == "irradiance":
+        unit, seconds = unit or "W/m2", readings.end - readings.start
+        if np.median(seconds) > HOUR:
+            cause = f"{channel.name!r} has a step of {duration(float(np.median(seconds)))}"
+            remedy = "Give hourly or shorter steps. `eplugin weather generate` makes a year from monthly means."
+            raise InputError(cause, file=station.file, remedy=remedy)
+        values = values * (_W_M2.get(unit) or _J_M2[unit] / seconds)
+    elif family == "temperature":
+        unit = unit or ("K" if middle > 150 else "F" if high > 55 else "C")
+        values = (values - 32) / 1.8 if unit == "F" else values - 273.15 * (unit == "K")
+    elif key == "wind":
+        values = values * _M_S[unit := unit or "m/s"]
+    elif key == "pressure":
+        unit = min(_PASCALS, key=lambda unit: abs(middle * _PASCALS[unit] - usual_pa))
+        values = values * _PASCALS[unit]
+    elif key == "humidity":
+        unit, values = ("fractions", values * 100) if high <= 1.1 else ("%", values)
+    told = f", in {unit}" if stated or family not in _SPELT else f", taken to be in {unit} (see --{family}-unit)"
+    label = key.upper() if key in SUN else key.replace("_", " ").capitalize()
+    recording.notes.decide(f"{label} is {channel.name!r}{told if unit else ''}.")
+    return Series(readings, values)
