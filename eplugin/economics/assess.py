@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from eplugin.core.flows import column, starts, with_pv_scaled
 from eplugin.economics import results
-from eplugin.economics.billing import bill
+from eplugin.economics.billing import Bills, bill
 from eplugin.economics.buckets import Calendar, make_calendar
 from eplugin.economics.cashflow import cash_flow, first_calendar_year, pv_factors
 from eplugin.economics.catalogue import tariffs_of
@@ -44,14 +44,16 @@ def assess(
     has_pv = bool(column(flows, "pv_kwh").any())
     baseline = without_pv_of(flows, baseline)
     calendars = {name: make_calendar(timeline, tariff, read_prices) for name, tariff in tariffs.items()}
-    found = [
-        _period_bills(name, calendar, economics, flows, baseline, timeline) for name, calendar in calendars.items()
-    ]
+    first_years = first_whole_years(timeline)
+    found = []
+    for name, calendar in calendars.items():
+        first = calendar if first_years is timeline else make_calendar(first_years, calendar.tariff, read_prices)
+        found.append(_period_bills(name, calendar, first, economics, flows, baseline))
     main = found[0]
     if timeline.missing > 0.0005:
         main.warnings.append(f"The flows lack {timeline.missing:.1%} of the time, and the bills lack its energy.")
 
-    size = _size_kwp(economics, pv_kwp, has_pv)
+    size = priced_kwp(economics, pv_kwp, has_pv)
     years, notes = lifetime_timeline(timeline, economics) if economics.has_investment else (None, [])
     if years is None or size is None:
         reason = _why_no_lifetime(economics, size)
@@ -60,7 +62,7 @@ def assess(
             results.withhold_lifetime(result, reason)
         return results.compare(found)
 
-    main.warnings += notes + _cost_warnings(economics, has_pv, battery_kwh)
+    main.warnings += notes + cost_warnings(economics, has_pv, battery_kwh)
     if years is not timeline:
         calendars = {name: make_calendar(years, tariff, read_prices) for name, tariff in tariffs.items()}
     rematch = rematch or partial(with_pv_scaled, flows)
@@ -68,11 +70,10 @@ def assess(
     for result, calendar, with_pv in zip(found, calendars.values(), lifetimes, strict=True):
         tariff, months = calendar.tariff, calendar.months
         without_pv = over_lifetime([measure_flows(calendar, baseline)] * economics.years)
-        cash = cash_flow(
-            economics, tariff, months, without_pv=without_pv, with_pv=with_pv, pv_kwp=size, battery_kwh=battery_kwh
-        )
+        design: dict[str, Any] = {"with_pv": with_pv, "pv_kwp": size, "battery_kwh": battery_kwh}
+        cash = partial(cash_flow, economics, tariff, months, without_pv=without_pv, **design)
         results.add_lifetime(result, cash, months, first_calendar_year(economics, tariff, months))
-        result.summary["extrapolated"] = not is_complete(first_whole_years(timeline))
+        result.summary["extrapolated"] = not is_complete(first_years)
     return results.compare(found)
 
 
@@ -101,15 +102,24 @@ def lifetime_timeline(timeline: Timeline, economics: Economics) -> tuple[Timelin
 
 
 def _period_bills(
-    name: str, calendar: Calendar, economics: Economics, flows: pd.DataFrame, baseline: pd.DataFrame, timeline: Timeline
+    name: str, calendar: Calendar, first: Calendar, economics: Economics, flows: pd.DataFrame, baseline: pd.DataFrame
 ) -> Assessment:
+    """The tables hold all the time of `calendar`; the summary, the first year of `first`, or what there is of it."""
     tariff, months = calendar.tariff, calendar.months
-    start_year = first_calendar_year(economics, tariff, months)
+
+    def bills(own: Calendar) -> tuple[Bills, Bills]:
+        start_year = first_calendar_year(economics, tariff, own.months)
+        before, after = (
+            bill(tariff, own.months, measure_flows(own, one), start_year=start_year) for one in (baseline, flows)
+        )
+        return before, after
+
+    without_pv, with_pv = bills(calendar)
+    # Less than a year can touch thirteen months, and so two years of bills.
+    years = slice(1 if first.months.days.sum() > 367 else None)
+    result = results.begin(name, tariff, *((without_pv, with_pv) if first is calendar else bills(first)), years)
+    result.summary["billed_days"] = round(float(first.months.days[years].sum()), 6)
     usage = measure_flows(calendar, flows)
-    without_pv = bill(tariff, months, measure_flows(calendar, baseline), start_year=start_year)
-    with_pv = bill(tariff, months, usage, start_year=start_year)
-    result = results.begin(name, tariff, without_pv, with_pv)
-    result.summary["billed_days"] = min(float(months.days[0].sum()), round(timeline.days, 6))
     result.warnings += calendar.warnings
     results.add_monthly_bills(result, months, usage, without_pv, with_pv)
     results.add_ledger(result, with_pv.ledger, months, "billed period")
@@ -126,7 +136,7 @@ def _degraded(calendars: list[Calendar], economics: Economics, rematch: Callable
     return [over_lifetime([by_factor[factor][number] for factor in factors]) for number in range(len(calendars))]
 
 
-def _size_kwp(economics: Economics, pv_kwp: float | None, has_pv: bool) -> float | None:
+def priced_kwp(economics: Economics, pv_kwp: float | None, has_pv: bool) -> float | None:
     """The size to price, or None if it is needed and unknown. Where nothing depends on it, any size above 0 serves."""
     if pv_kwp is not None or not has_pv:
         return pv_kwp or 0.0
@@ -145,7 +155,8 @@ def _why_no_lifetime(economics: Economics, size: float | None) -> str:
     return "the flows do not cover a whole year; set `extrapolate = true` to fill it with the days that they have"
 
 
-def _cost_warnings(economics: Economics, has_pv: bool, battery_kwh: float) -> list[str]:
+def cost_warnings(economics: Economics, has_pv: bool, battery_kwh: float) -> list[str]:
+    """Where equipment saves money and costs none."""
     warnings = []
     if battery_kwh and economics.battery is None:
         warnings.append("The battery adds nothing to the investment. Give `cost_per_kwh` in [economics.battery].")

@@ -1,7 +1,7 @@
 """Step 1 of billing: the calendar, which maps rows of flows to the buckets that a tariff prices.
 
 A bucket is one tariff period of one month. Rows are gathered into cells, within which import and export are netted if
-the tariff nets; each cell lies in one bucket. A calendar depends on the times alone, so it serves any number of designs.
+the tariff nets; each cell lies in one bucket. A calendar depends on the times alone, so it serves all designs.
 """
 
 from __future__ import annotations
@@ -201,7 +201,7 @@ def _check_steps(timeline: Timeline, tariff: Tariff, clock: Clock) -> list[str]:
     share = timeline.length[coarse].sum() / timeline.length.sum()
     if share > _MOST_COARSE:
         raise InputError(
-            f"rows of {np.median(timeline.length[coarse]) / HOUR:.3g} hours cannot be billed under a tariff with {need}",
+            f"rows of {np.median(timeline.length[coarse]) / HOUR:.3g} hours cannot be billed under {need}",
             remedy="Give hourly or shorter rows, or choose a flat tariff.",
         )
     if share:

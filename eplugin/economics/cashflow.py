@@ -12,6 +12,7 @@ from eplugin.economics.billing import Bills, all_periods, bill, calendar_years
 from eplugin.economics.buckets import Months
 from eplugin.economics.settings import Economics
 from eplugin.economics.tariff import Incentives, Tariff
+from eplugin.economics.terms import Terms, growth
 from eplugin.economics.usage import Usage
 
 
@@ -20,6 +21,8 @@ class CashFlow:
     """Money and energy by [..., year], from year 1, except for the sums paid or borrowed at the start, by [...]."""
 
     economics: Economics
+    discount_rate: Floats
+    """By [...]."""
     without_pv: Bills
     with_pv: Bills
     pv_kwh: Floats
@@ -46,7 +49,7 @@ class CashFlow:
 
 def pv_factors(economics: Economics) -> Floats:
     """The share of the first year's PV output that each year gives: (1 − degradation)^(year − 1)."""
-    return _growth(-economics.degradation, economics.years)
+    return growth(-economics.degradation, economics.years)
 
 
 def first_calendar_year(economics: Economics, tariff: Tariff, months: Months) -> int:
@@ -54,9 +57,9 @@ def first_calendar_year(economics: Economics, tariff: Tariff, months: Months) ->
     return economics.start_year or tariff.year or 1970 + months.first // 12
 
 
-def capital_recovery_factor(rate: float, years: int) -> float:
+def capital_recovery_factor(rate: Floats | float, years: int) -> Floats:
     """The equal payment at the end of each year that repays 1: r / (1 − (1 + r)^−n)."""
-    return 1 / float((_growth(rate, years + 1)[1:] ** -1.0).sum())
+    return np.asarray(1 / (1 / growth(rate, years + 1)[..., 1:]).sum(axis=-1))
 
 
 def cash_flow(
@@ -68,31 +71,31 @@ def cash_flow(
     with_pv: Usage,
     pv_kwp: npt.ArrayLike,
     battery_kwh: npt.ArrayLike = 0,
+    changes: dict[str, Floats] | None = None,
 ) -> CashFlow:
     """Bill each year of the lifetime with and without PV, and add what owning the system costs and earns.
 
     `months` are those of the calendar, and both usages have `economics.years` years. The sizes have the leading axes of
-    `with_pv`; `without_pv` needs none.
+    `with_pv`; `without_pv` needs none. `changes` gives designs other numbers than those of `economics`: see `Terms`.
     """
     kwp, battery = np.asarray(pv_kwp, dtype=float), np.asarray(battery_kwh, dtype=float)
     months, start_year = months.repeated(economics.years), first_calendar_year(economics, tariff, months)
-    inflating, fixed_money = _money_indices(economics)
-    buy = _price_index(economics.price_path, economics.price_escalation, inflating)
-    sell = _price_index(economics.export_price_path, economics.export_escalation, inflating)
-    sell = sell if tariff.compensation.escalates else fixed_money
+    terms = Terms(economics, changes or {})
+    inflating, buy, sell = terms.inflating, terms.buy_index, terms.sell_index(tariff.compensation.escalates)
     before, after = (
         bill(tariff, months, usage, start_year=start_year, buy_index=buy, sell_index=sell)
         for usage in (without_pv, with_pv)
     )
 
     with_vat = 1 + economics.capex_vat
-    pv_cost = _pv_cost(economics, kwp)
-    battery_cost = battery * (economics.battery.cost_per_kwh if economics.battery else 0)
+    pv_cost = _pv_cost(terms, kwp) * terms.factor("capex_factor")
+    battery_cost = battery * (economics.battery.cost_per_kwh if economics.battery else 0) * terms.factor("capex_factor")
     first_cost = (pv_cost + battery_cost) * with_vat
-    subsidy = _subsidy(economics, tariff.incentives, pv_cost, kwp) * (first_cost > 0)
+    subsidy = _subsidy(terms, tariff.incentives, pv_cost, kwp) * (first_cost > 0)
     investment = first_cost + economics.fees * (first_cost > 0) - subsidy
-    upkeep = economics.om_share * first_cost + economics.om_per_kwp * kwp * with_vat
+    upkeep = terms.number("om_share") * first_cost + economics.om_per_kwp * kwp * with_vat
     new_batteries = battery_cost[..., None] * _batteries_bought(economics, battery, with_pv.discharge_kwh)
+    replacements = (_replacements(terms, pv_cost, kwp) + new_batteries * inflating) * with_vat
     year = np.arange(1, economics.years + 1)
     loan = economics.loan
     borrowed = np.maximum(investment, 0) * (loan.share if loan else 0)
@@ -101,6 +104,7 @@ def cash_flow(
     first_energy = before.energy[..., 0, :].sum(axis=-1) * (1 + tariff.vat)
     return CashFlow(
         economics=economics,
+        discount_rate=terms.number("discount_rate"),
         without_pv=before,
         with_pv=after,
         pv_kwh=with_pv.pv_kwh,
@@ -110,36 +114,22 @@ def cash_flow(
         subsidy=subsidy,
         borrowed=borrowed,
         saving=all_periods(before.total) - all_periods(after.total),
-        incentives=_incentives(tariff.incentives, with_pv, calendar_years(months, start_year)) * fixed_money,
+        incentives=_incentives(tariff.incentives, with_pv, calendar_years(months, start_year)) * terms.fixed_money,
         upkeep=upkeep[..., None] * inflating,
         levies=_levies(tariff.incentives, with_pv, kwp) * inflating,
-        replacements=(_replacements(economics, pv_cost, kwp) + new_batteries * inflating) * with_vat,
+        replacements=replacements * terms.factor("replacement_factor")[..., None],
         residual_value=economics.residual_share * first_cost[..., None] * (year == economics.years) * inflating,
-        loan_payments=borrowed[..., None] * repayment * fixed_money,
+        loan_payments=borrowed[..., None] * repayment * terms.debt,
     )
 
 
-def _growth(rate: float, years: int) -> Floats:
-    return (1.0 + rate) ** np.arange(years, dtype=float)
-
-
-def _money_indices(economics: Economics) -> tuple[Floats, Floats]:
-    """By year: an amount that keeps its real value, and one that is fixed in money."""
-    inflation = _growth(economics.inflation, economics.years)
-    ones = np.ones(economics.years)
-    return (inflation, ones) if economics.basis == "nominal" else (ones, 1 / inflation)
-
-
-def _price_index(path: tuple[float, ...] | None, escalation: float | None, inflating: Floats) -> Floats:
-    if path:
-        return np.array(path[: len(inflating)]) / path[0]
-    return inflating if escalation is None else _growth(escalation, len(inflating))
-
-
-def _pv_cost(economics: Economics, kwp: Floats) -> Floats:
+def _pv_cost(terms: Terms, kwp: Floats) -> Floats:
     """Before VAT. The curve is linear between its points, and level beyond them."""
-    per_wp: Floats | float = economics.capex_per_wp or sum((economics.capex_components or {}).values())
-    if economics.capex_curve:
+    economics = terms.economics
+    per_wp: Floats | float = sum((economics.capex_components or {}).values())
+    if terms.is_given("capex_per_wp"):
+        per_wp = terms.number("capex_per_wp")
+    elif economics.capex_curve:
         sizes, costs = zip(*economics.capex_curve, strict=True)
         per_wp = np.interp(kwp, sizes, costs)
     return np.asarray(1000 * kwp * per_wp + (economics.capex or 0) * (kwp > 0))
@@ -149,9 +139,10 @@ def _cap(limit: float | None) -> float:
     return np.inf if limit is None else limit
 
 
-def _subsidy(economics: Economics, rules: Incentives, pv_cost: Floats, kwp: Floats) -> Floats:
+def _subsidy(terms: Terms, rules: Incentives, pv_cost: Floats, kwp: Floats) -> Floats:
     """A share of the PV's cost with VAT, within the tariff's limits, and the fixed amount."""
-    share = rules.subsidy_share if economics.subsidy_share is None else economics.subsidy_share
+    economics = terms.economics
+    share = terms.number("subsidy_share") if terms.is_given("subsidy_share") else rules.subsidy_share
     if rules.subsidy_max_cost_per_kwp is not None:
         pv_cost = np.minimum(pv_cost, rules.subsidy_max_cost_per_kwp * kwp)
     return np.minimum(share * pv_cost * (1 + economics.capex_vat), _cap(rules.subsidy_max)) + economics.subsidy
@@ -173,13 +164,13 @@ def _levies(rules: Incentives, usage: Usage, kwp: Floats) -> Floats:
     return np.asarray((rules.fee_per_year * (kwp > 0))[..., None] + tax[..., None] * usage.self_consumed_kwh)
 
 
-def _replacements(economics: Economics, pv_cost: Floats, kwp: Floats) -> Floats:
-    inflating, fixed_money = _money_indices(economics)
+def _replacements(terms: Terms, pv_cost: Floats, kwp: Floats) -> Floats:
+    economics = terms.economics
     costs = np.zeros(economics.years)
     for part in economics.replacements:
         cost = part.share * pv_cost + part.per_kwp * kwp + part.cost * (kwp > 0)
         due = np.isin(np.arange(1, economics.years + 1), part.years)
-        costs = costs + cost[..., None] * due * (inflating if part.inflates else fixed_money)
+        costs = costs + cost[..., None] * due * (terms.inflating if part.inflates else terms.fixed_money)
     return costs
 
 

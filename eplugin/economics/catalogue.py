@@ -52,7 +52,8 @@ def tariff_toml(tariff: Tariff) -> str:
 
 
 def _flat(economics: Economics) -> Tariff:
-    values = {"format": 1, "currency": economics.currency or "", "periods": {"all": {"price": economics.buy_price}}}
+    periods = {"standard": {"price": economics.buy_price}}
+    values = {"format": 1, "currency": economics.currency or "", "periods": periods}
     if economics.sell_price is not None:
         values["compensation"] = {"kind": "net_billing", "price": economics.sell_price}
     return Tariff.parse(values)
@@ -88,7 +89,7 @@ def _values(path: Path, parents_left: int) -> dict[str, Any]:
 
 
 def _merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Tables merge key by key. Another `kind` of compensation starts afresh, and `price` and `tiers` oust each other."""
+    """Tables merge key by key. Another `kind` of compensation starts afresh; `price` and `tiers` oust each other."""
     if changes.get("kind", base.get("kind")) != base.get("kind"):
         return changes
     ousted = {"price", "tiers"} if changes.keys() & {"price", "tiers"} else set()

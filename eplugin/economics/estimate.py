@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Self
+import datetime
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,15 +13,17 @@ from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats
 from eplugin.core.settings import Settings
 from eplugin.economics import results
+from eplugin.economics.assess import cost_warnings
 from eplugin.economics.buckets import Months
 from eplugin.economics.cashflow import cash_flow, first_calendar_year, pv_factors
 from eplugin.economics.catalogue import tariffs_of
 from eplugin.economics.results import Assessment
-from eplugin.economics.settings import Amount, Economics, Share
+from eplugin.economics.settings import Economics, Share
 from eplugin.economics.tariff import Tariff
 from eplugin.economics.usage import Usage
 
 _DAYS = np.array([[31.0, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]])
+_MOST_KWH_PER_KWP = 4400  # full power in all daylight hours
 
 
 class YearlyEnergy(Settings):
@@ -28,13 +32,15 @@ class YearlyEnergy(Settings):
     pv_kwp: float = Field(gt=0, le=1e6)
     pv_kwh: float = Field(ge=0, le=1e10)
     self_consumed_share: Share
-    load_kwh: Amount | None = None
+    load_kwh: float | None = Field(default=None, gt=0, le=1e12)
     period_shares: dict[str, Share] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.load_kwh is not None and self.pv_kwh * self.self_consumed_share > self.load_kwh * (1 + 1e-9):
             raise ValueError("more PV energy is self-consumed than the whole load. Lower `self_consumed_share`.")
+        if self.pv_kwh > _MOST_KWH_PER_KWP * self.pv_kwp:
+            raise ValueError(f"{self.pv_kwp:g} kWp cannot give {self.pv_kwh:,.0f} kWh a year. Check the units of both.")
         if self.period_shares and abs((total := sum(self.period_shares.values())) - 1) > 0.025:
             raise ValueError(f"`period_shares` add up to {total:g}. They must add up to 1.")
         return self
@@ -44,7 +50,9 @@ def estimate(energy: YearlyEnergy, economics: Economics) -> Assessment:
     """The figures under each tariff. The share stays as the PV degrades, and all twelve months are alike."""
     if not economics.has_investment:
         raise InputError("no investment is given", remedy="Give `capex_per_wp`, or the whole cost as `capex`.")
-    return results.compare([_one(name, tariff, energy, economics) for name, tariff in tariffs_of(economics).items()])
+    found = [_one(name, tariff, energy, economics) for name, tariff in tariffs_of(economics).items()]
+    found[0].warnings += cost_warnings(economics, has_pv=True, battery_kwh=0)
+    return results.compare(found)
 
 
 def _one(name: str, tariff: Tariff, energy: YearlyEnergy, economics: Economics) -> Assessment:
@@ -56,24 +64,34 @@ def _one(name: str, tariff: Tariff, energy: YearlyEnergy, economics: Economics) 
 
     def usage(pv: Floats, used: Floats) -> Usage:
         bought, sold = (kwh[:, None, None] * np.tile(shares / 12, (12, 1)) for kwh in (load - used, pv - used))
+        if _nets_days(tariff):
+            bought, sold = np.maximum(bought - sold, 0), np.maximum(sold - bought, 0)
         return Usage(bought_kwh=bought, sold_kwh=sold, pv_kwh=pv, self_consumed_kwh=used, discharge_kwh=none)
 
-    months = Months(0, np.ones_like(_DAYS), _DAYS)
-    cash = cash_flow(
-        economics, tariff, months, without_pv=usage(none, none), with_pv=usage(pv, used), pv_kwp=energy.pv_kwp
-    )
+    months = Months(12 * (datetime.date.today().year - 1970), np.ones_like(_DAYS), _DAYS)
+    design: dict[str, Any] = {"with_pv": usage(pv, used), "pv_kwp": energy.pv_kwp}
+    cash_with = partial(cash_flow, economics, tariff, months, without_pv=usage(none, none), **design)
+    cash = cash_with()
     result = results.begin(name, tariff, cash.without_pv, cash.with_pv)
-    results.add_lifetime(result, cash, months, first_calendar_year(economics, tariff, months))
-    if economics.start_year is None and tariff.year is None:
-        result.summary["assumptions"]["start_year"] = None
+    results.add_lifetime(result, cash_with, months, first_calendar_year(economics, tariff, months))
     if energy.load_kwh is None:
         unknown = ["bill_without_pv", "bill_with_pv", "bill_parts", "cost_with_bills"]
         result.summary |= dict.fromkeys(unknown)
         result.summary["reasons"] |= dict.fromkeys(unknown, "the yearly load is not given")
         result.tables["cash_flow"] = result.tables["cash_flow"].drop(columns=unknown[:2])
+    elif len(tariff.periods) > 1:
+        result.warnings.append(
+            f"The load is divided among the periods of {name} as the PV is, so the bills are rough. "
+            "`eplugin run` and `eplugin analyse` follow its hours."
+        )
     if tariff.demand:
         result.warnings.append(f"Yearly energies show no peaks, so the demand charges of {name} are left out.")
     return result
+
+
+def _nets_days(tariff: Tariff) -> bool:
+    """Whether exports offset the night's imports too. Shorter windows count as part of the self-consumed share."""
+    return isinstance(tariff.compensation.window, str) and tariff.compensation.window != "instant"
 
 
 def _check(name: str, tariff: Tariff, energy: YearlyEnergy) -> None:
@@ -84,6 +102,7 @@ def _check(name: str, tariff: Tariff, energy: YearlyEnergy) -> None:
         )
     depends_on_load = (
         tariff.compensation.kind == "net_metering"
+        or _nets_days(tariff)
         or any(period.tiers for period in tariff.periods.values())
         or any((tariff.minimum_kwh, tariff.minimum_per_month, tariff.minimum_per_year))
         or tariff.incentives.tax_credit_per_kwh

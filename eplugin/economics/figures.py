@@ -8,19 +8,22 @@ from eplugin.core.flows import Floats
 from eplugin.economics.billing import all_periods
 from eplugin.economics.cashflow import CashFlow, capital_recovery_factor
 from eplugin.economics.settings import Economics
+from eplugin.economics.terms import growth
 
 # Values of 1 / (1 + rate) between which roots are sought: rates from 10,000 % down to −95 %, densest where they matter.
 _GRID = 1 / (
     1 + np.concatenate([np.geomspace(100, 0.5, 16), np.linspace(0.48, -0.5, 50), np.linspace(-0.55, -0.95, 9)])
 )
-_HALVINGS = 50
+_HALVINGS = 18
 
 
 def figures(cash: CashFlow) -> dict[str, Floats]:
-    """Every figure, by [...]. docs/tariffs.md gives the formulas. IRR and the paybacks are those without any loan."""
-    economics, rate = cash.economics, cash.economics.discount_rate
-    project, costs, loan = project_flows(cash), cost_flows(cash), _loan_flows(cash)
-    npv, life_cycle_cost = present_value(project + loan, rate), present_value(costs - loan, rate)
+    """Every figure, by [...]. docs/economics.md gives the formulas, and says which figures count a loan."""
+    economics, rate = cash.economics, cash.discount_rate
+    costs, loan = cost_flows(cash), loan_flows(cash)
+    project = on_time_axis(economics, yearly=cash.saving + cash.incentives) - costs
+    life_cycle_cost, financing = present_value(costs, rate), present_value(loan, rate)
+    npv = present_value(project, rate) + financing
 
     def worth(yearly: Floats) -> Floats:
         return present_value(on_time_axis(economics, yearly=yearly), rate)
@@ -39,27 +42,22 @@ def figures(cash: CashFlow) -> dict[str, Floats]:
         "first_simple_payback_years": first_simple,
         "discounted_payback_years": discounted,
         "first_discounted_payback_years": first_discounted,
-        "annuity": annuity(npv, economics),
+        "annuity": npv * capital_recovery_factor(rate, economics.years),
         "life_cycle_cost": life_cycle_cost,
-        "lcoe": lcoe(cash, rate),
+        "lcoe": _ratio(life_cycle_cost, worth(cash.pv_kwh)),
         "cost_of_self_consumed": _ratio(life_cycle_cost - income, worth(cash.self_consumed_kwh)),
         "grid_parity_rate": internal_rate(at_retail - costs),
-        "cost_with_bills": life_cycle_cost - incentives + worth(all_periods(cash.with_pv.total)),
+        "cost_with_bills": life_cycle_cost - financing - incentives + worth(all_periods(cash.with_pv.total)),
     }
     if economics.loan:
         found["equity_irr"] = internal_rate(project + loan)
     return dict(zip(found, np.broadcast_arrays(*found.values()), strict=True))
 
 
-def lcoe(cash: CashFlow, rate: float) -> Floats:
+def lcoe(cash: CashFlow, rate: Floats | float) -> Floats:
     """The life-cycle cost over the PV energy, both discounted at `rate` (Dávi et al., equation 15)."""
     energy = present_value(on_time_axis(cash.economics, yearly=cash.pv_kwh), rate)
-    return _ratio(present_value(cost_flows(cash) - _loan_flows(cash), rate), energy)
-
-
-def annuity(npv: Floats, economics: Economics) -> Floats:
-    """The equal amount at the end of each year that has the same present value."""
-    return npv * capital_recovery_factor(economics.discount_rate, economics.years)
+    return _ratio(present_value(cost_flows(cash), rate), energy)
 
 
 def on_time_axis(
@@ -85,15 +83,16 @@ def project_flows(cash: CashFlow) -> Floats:
     return on_time_axis(cash.economics, yearly=cash.saving + cash.incentives) - cost_flows(cash)
 
 
-def present_value(amounts: Floats, rate: float) -> Floats:
+def present_value(amounts: Floats, rate: Floats | float) -> Floats:
     """Σ amount / (1 + rate)^time, over the last axis."""
-    return np.asarray(amounts @ (1.0 + rate) ** -np.arange(amounts.shape[-1], dtype=float))
+    return np.asarray(np.einsum("...t,...t->...", amounts, 1 / growth(rate, amounts.shape[-1])))
 
 
-def cumulative(cash: CashFlow, rate: float) -> Floats:
+def cumulative(cash: CashFlow, rate: Floats | float) -> Floats:
     """The discounted balance without any loan, by [..., year]: at the start, then after each year."""
-    at_end = (1.0 + rate) ** -np.arange(1.0, cash.economics.years + 1)
-    yearly = at_end * (1 + rate) if cash.economics.discounting == "start" else at_end
+    discount = 1 / growth(rate, cash.economics.years + 1)
+    at_end = discount[..., 1:]
+    yearly = discount[..., :-1] if cash.economics.discounting == "start" else at_end
     net = (cash.saving + cash.incentives - cash.running_costs) * yearly
     net = net + (cash.residual_value - cash.replacements) * at_end
     return np.cumsum(on_time_axis(cash.economics, start=-cash.investment, year_end=net), axis=-1)
@@ -115,23 +114,31 @@ def payback_years(balance: Floats) -> tuple[Floats, Floats]:
 def internal_rate(amounts: Floats) -> Floats:
     """The rate above which the present value of amounts by [..., time] stays negative, from −95 % to 10,000 %.
 
-    Replacements can give several roots; this is the highest. A grid brackets it, and bisection refines it.
+    Replacements can give several roots; this is the highest. A grid brackets it, bisection narrows the bracket, and
+    a straight line through its ends gives the root.
     """
     by_time = np.ascontiguousarray(amounts.reshape(-1, amounts.shape[-1]).T)
     gains = (_GRID[:, None] ** np.arange(len(by_time)) @ by_time) > 0
     first = gains.argmax(axis=0)
     low, width = _GRID[first - 1], _GRID[first] - _GRID[first - 1]
+
+    def value_at(point: Floats) -> Floats:
+        value: Floats = by_time[-1].copy()
+        for amount in by_time[-2::-1]:
+            value *= point
+            value += amount
+        return value
+
     for _ in range(_HALVINGS):
         width = width / 2
-        middle, value = low + width, by_time[-1].copy()
-        for amount in by_time[-2::-1]:
-            value *= middle
-            value += amount
-        low = np.where(value > 0, low, middle)
-    return np.where(first > 0, 1 / low - 1, np.nan).reshape(amounts.shape[:-1])
+        low = np.where(value_at(low + width) > 0, low, low + width)
+    below, above = value_at(low), value_at(low + width)
+    root = low + width * np.clip(np.divide(-below, above - below, out=np.zeros_like(low), where=above > below), 0, 1)
+    return np.where(first > 0, 1 / root - 1, np.nan).reshape(amounts.shape[:-1])
 
 
-def _loan_flows(cash: CashFlow) -> Floats:
+def loan_flows(cash: CashFlow) -> Floats:
+    """What is borrowed, less what is repaid, by [..., time]."""
     return on_time_axis(cash.economics, start=cash.borrowed, year_end=-cash.loan_payments)
 
 

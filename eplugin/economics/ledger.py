@@ -31,13 +31,15 @@ class Ledger:
 
 
 def run_ledger(tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Floats) -> Ledger:
-    """Each month, exports offset imports of their own period; then credits do, oldest first; then those of other periods.
+    """Each month, exports offset imports of their own period; then its credits, oldest first; then other periods'.
 
     Oldest first needs no list of credits: those that have left a period's account are always its earliest, so what is
     older than the limit lapses if the balance exceeds what has been earned since.
     """
     rules, lead, periods = tariff.compensation, bought_kwh.shape[:-1], bought_kwh.shape[-1]
     count = months.days.size
+    if not sold_kwh.any():
+        return Ledger(*[np.zeros(lead)] * 6, bought_kwh)  # type: ignore[call-arg]
     # By [month, period, design], so that each step works on contiguous designs.
     due, earned = (kwh.reshape(-1, count, periods).transpose(1, 2, 0).copy() for kwh in (bought_kwh, sold_kwh))
     floor = tariff.minimum_kwh * months.coverage.reshape(count, 1)
@@ -61,12 +63,8 @@ def run_ledger(tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Flo
         of_year = (months.first + month) % 12
         balance += earned[month]
         for source, target, ratio in transfers[of_year]:
-            offset = np.minimum(np.minimum(due[month, target], room[month]), balance[source] * ratio)
-            spent = np.minimum(offset / ratio, balance[source])
-            due[month, target] -= offset
-            room[month] -= offset
-            balance[source] -= spent
-            used[month] += spent
+            if np.count_nonzero(balance[source]):
+                _spend(balance[source], due[month, target], room[month], used[month], ratio)
         if of_year + 1 == rules.cash_out_month:
             cash[month], paid_out[month], lapsed[month] = prices @ balance, is_paid @ balance, (1 - is_paid) @ balance
             balance[:] = 0
@@ -78,6 +76,18 @@ def run_ledger(tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Flo
 
     monthly = (earned.sum(axis=1), used + paid_out, paid_out, lapsed, left, cash)
     return Ledger(*(one.T.reshape(lead) for one in monthly), due.transpose(2, 0, 1).reshape(*lead, periods))  # type: ignore[call-arg]
+
+
+def _spend(balance: Floats, due: Floats, room: Floats, used: Floats, ratio: float) -> None:
+    """Spend credits, each worth `ratio` kWh, on what is due. The arrays are changed in place."""
+    offset = np.minimum(due, room)
+    spent = np.minimum(offset, balance * ratio if ratio != 1 else balance, out=offset)
+    due -= offset
+    room -= offset
+    if ratio != 1:
+        spent = np.minimum(offset / ratio, balance)
+    balance -= spent
+    used += spent
 
 
 def _transfers(tariff: Tariff, order: list[int]) -> list[list[tuple[int, int, float]]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,9 +12,10 @@ import pandas as pd
 from eplugin.economics.billing import Bills, all_periods
 from eplugin.economics.buckets import Months
 from eplugin.economics.cashflow import CashFlow
-from eplugin.economics.figures import cumulative, figures, lcoe, payback_years, project_flows
+from eplugin.economics.figures import cumulative, figures, lcoe, loan_flows, payback_years, project_flows
 from eplugin.economics.ledger import Ledger
 from eplugin.economics.tariff import Tariff
+from eplugin.economics.terms import Terms
 from eplugin.economics.usage import Usage
 
 FIGURES = (
@@ -45,9 +47,9 @@ class Assessment:
     warnings: list[str] = field(default_factory=list)
 
 
-def begin(name: str, tariff: Tariff, without_pv: Bills, with_pv: Bills) -> Assessment:
-    """An assessment that holds the first year's bills."""
-    before, after = float(without_pv.total[0].sum()), float(with_pv.total[0].sum())
+def begin(name: str, tariff: Tariff, without_pv: Bills, with_pv: Bills, years: slice = slice(1)) -> Assessment:
+    """An assessment that holds the bills of some years: the first, by default."""
+    before, after = float(without_pv.total[years].sum()), float(with_pv.total[years].sum())
     summary = {
         "tariff": name,
         "tariff_title": tariff.title,
@@ -57,14 +59,17 @@ def begin(name: str, tariff: Tariff, without_pv: Bills, with_pv: Bills) -> Asses
         "bill_with_pv": after,
         "saving": before - after,
         "bill_parts": {
-            case: {part: float(getattr(bills, part)[0].sum()) for part in _BILL_PARTS}
+            case: {part: float(getattr(bills, part)[years].sum()) for part in _BILL_PARTS}
             for case, bills in (("without_pv", without_pv), ("with_pv", with_pv))
         },
         **dict.fromkeys(FIGURES),
         "reasons": {},
         "credits_kwh": None,
     }
-    examples = f"Tariff {name} uses examples, not sourced values, for: {'; '.join(tariff.examples)}. Put in your own."
+    examples = (
+        f"Tariff {name} uses examples, not sourced values, for: {'; '.join(tariff.examples)}. "
+        "Put your own in a tariff file, with `examples = []`."
+    )
     return Assessment(summary, warnings=[examples] if tariff.examples else [])
 
 
@@ -88,7 +93,7 @@ def add_monthly_bills(result: Assessment, months: Months, usage: Usage, without_
 
 
 def add_ledger(result: Assessment, ledger: Ledger | None, months: Months, over: str) -> None:
-    """The credits over the "lifetime" or the billed "period", with a warning if some are lost."""
+    """The credits over the "lifetime" or the "billed period", with a warning if some are lost."""
     if ledger is None:
         return
     columns = {f"{name}_kwh": getattr(ledger, name) for name in (*_CREDIT_FLOWS, "left")}
@@ -103,20 +108,27 @@ def add_ledger(result: Assessment, ledger: Ledger | None, months: Months, over: 
     if kwh["lapsed"] >= 1 or lost > max(0.05 * kwh["earned"], 1):
         result.warnings.append(
             f"{opening} of {kwh['earned']:,.0f} kWh earned over the {over}, "
-            f"{kwh['lapsed']:,.0f} lapse and {kwh['left']:,.0f} are left at its end ({lost / kwh['earned']:.0%} in all)."
+            f"{kwh['lapsed']:,.0f} lapse and {kwh['left']:,.0f} are left ({lost / kwh['earned']:.0%} in all)."
         )
 
 
-def add_lifetime(result: Assessment, cash: CashFlow, months: Months, start_year: int) -> None:
-    """The investment figures, the cash flow, the ledger and the tables behind the charts."""
+def add_lifetime(result: Assessment, cash_with: Callable[..., CashFlow], months: Months, start_year: int) -> None:
+    """The investment figures, the cash flow, the ledger and the tables behind the charts.
+
+    `cash_with` is `cash_flow` with every argument given but `changes`.
+    """
+    cash = cash_with()
     economics = cash.economics
     found = {name: None if np.isnan(value) else float(value) for name, value in figures(cash).items()}
-    stated = ("years", "discount_rate", "discounting", "basis", "inflation", "degradation", "om_share")
+    stated = ("years", "discount_rate", "discounting", "basis", "inflation", "degradation", "om_share", "om_per_kwp")
+    by_year, loan = _cash_flow_table(cash), economics.loan and economics.loan.model_dump()
     result.summary |= found | {
         "subsidy": float(cash.subsidy),
         "retail_price": None if np.isnan(cash.retail_price) else float(cash.retail_price),
         "assumptions": {key: getattr(economics, key) for key in stated}
-        | {"start_year": start_year, "replacement_years": (np.flatnonzero(cash.replacements) + 1).tolist()},
+        | {"start_year": start_year, "replacement_years": (np.flatnonzero(cash.replacements) + 1).tolist()}
+        | {"price_escalation": Terms(economics).escalation("price"), "loan": loan},
+        "cash_flow": {name: by_year[name].tolist() for name in ("net", "balance", "discounted_balance")},
     }
     result.summary["reasons"] |= {name: _reason(name, found, cash) for name, value in found.items() if value is None}
     for kind in ("simple", "discounted"):
@@ -127,7 +139,7 @@ def add_lifetime(result: Assessment, cash: CashFlow, months: Months, start_year:
                 f"Under {result.summary['tariff']} the {kind} payback after {first:.1f} years is undone by later "
                 f"costs; {again}."
             )
-    result.tables |= {"cash_flow": _cash_flow_table(cash), "lcoe": _lcoe_table(cash), "payback": _payback_table(cash)}
+    result.tables |= {"cash_flow": by_year, "lcoe": _lcoe_table(cash), "payback": _payback_table(cash_with)}
     from_start = replace(months, first=12 * (start_year - 1970) + months.first % 12)
     add_ledger(result, cash.with_pv.ledger, from_start.repeated(economics.years), "lifetime")
 
@@ -139,6 +151,7 @@ def compare(results: list[Assessment]) -> Assessment:
         main.summary["comparison"] = [{key: one.summary[key] for key in _COMPARED} for one in results]
         main.tables["tariffs"] = pd.DataFrame(main.summary["comparison"]).set_index("tariff")
     main.warnings = list(dict.fromkeys(warning for one in results for warning in one.warnings))
+    main.summary["warnings"] = main.warnings
     return main
 
 
@@ -146,8 +159,10 @@ def _reason(name: str, found: dict[str, float | None], cash: CashFlow) -> str:
     if "payback" in name:
         return f"never pays back within {cash.economics.years} years"
     if name in ("irr", "equity_irr"):
-        at_start = project_flows(cash)[0] + (cash.borrowed if name == "equity_irr" else 0)
-        return "no IRR: " + ("nothing is paid out at the start" if at_start >= 0 else "it loses money at every rate")
+        amounts = project_flows(cash) + loan_flows(cash) * (name == "equity_irr")
+        if amounts[0] >= 0:
+            return "no IRR: nothing is paid out at the start"
+        return "no IRR: it " + ("gains even at 10,000 %" if amounts.sum() > 0 else "loses money at every rate")
     if name == "grid_parity_rate":
         if found["lcoe"] is None or np.isnan(cash.retail_price):
             return "no PV energy, or no price to compare with"
@@ -188,25 +203,20 @@ def _cash_flow_table(cash: CashFlow) -> pd.DataFrame:
 
 def _lcoe_table(cash: CashFlow) -> pd.DataFrame:
     rates = np.arange(26) / 100
-    table = pd.DataFrame({"lcoe": [float(lcoe(cash, rate)) for rate in rates]}, pd.Index(rates, name="discount_rate"))
+    table = pd.DataFrame({"lcoe": lcoe(cash, rates)}, pd.Index(rates, name="discount_rate"))
     return table.assign(retail_price=float(cash.retail_price))
 
 
-def _payback_table(cash: CashFlow) -> pd.DataFrame:
-    """The discounted payback if the whole system, with its upkeep and replacements, cost more or less."""
-    factors = np.array(_INVESTMENT_FACTORS)
-    scaled = replace(
-        cash,
-        investment=cash.investment * factors,
-        upkeep=cash.upkeep * factors[:, None],
-        replacements=cash.replacements * factors[:, None],
-        residual_value=cash.residual_value * factors[:, None],
+def _payback_table(cash_with: Callable[..., CashFlow]) -> pd.DataFrame:
+    """The discounted payback if the system cost more or less, with all that is a share of that cost."""
+    rates, factors = (one.ravel() for one in np.meshgrid(np.arange(13) / 100, _INVESTMENT_FACTORS, indexing="ij"))
+    cash = cash_with(changes={"capex_factor": factors})
+    years = payback_years(cumulative(cash, rates))[0]
+    return pd.DataFrame(
+        {
+            "discount_rate": rates,
+            "cost_factor": factors,
+            "investment": cash.investment,
+            "discounted_payback_years": years,
+        }
     )
-    rows = [
-        (rate, factor, investment, years)
-        for rate in np.arange(13) / 100
-        for factor, investment, years in zip(
-            factors, scaled.investment, payback_years(cumulative(scaled, rate))[0], strict=True
-        )
-    ]
-    return pd.DataFrame(rows, columns=["discount_rate", "cost_factor", "investment", "discounted_payback_years"])

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import zoneinfo
+from collections.abc import Collection, Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from eplugin.core.errors import did_you_mean
 from eplugin.core.settings import Settings, beside_the_file
@@ -41,11 +42,39 @@ Price = Annotated[float, Field(ge=-1e9, le=1e9)]
 Years = Annotated[int, Field(ge=1, le=100)]
 CalendarYear = Annotated[int, Field(ge=1900, le=2200)]
 Zone = Annotated[str, AfterValidator(_known_zone)]
+_Names = Annotated[tuple[str, ...], Field(min_length=1, max_length=50)]
+
+
+_FLAT_PRICES = ("buy_price", "sell_price", "currency")
+_RIVALS = (
+    ("capex_per_wp", "capex_components", "capex_curve"),
+    ("price_escalation", "price_path"),
+    ("export_escalation", "export_price_path"),
+)
+
+
+def without_rivals(values: Mapping[str, Any], changes: Collection[str]) -> dict[str, Any]:
+    """The keys of an `[economics]` table, less those that say in another way what one of `changes` says."""
+    ousted = {key for rivals in _RIVALS if any(rival in changes for rival in rivals) for key in rivals} - set(changes)
+    ousted |= {*(_FLAT_PRICES if "tariff" in changes else ()), *(("tariff",) if "buy_price" in changes else ())}
+    return {key: value for key, value in values.items() if key not in ousted}
 
 
 def names_a_file(tariff: str) -> bool:
     """Whether `tariff` is a path. The name of a preset has no dot and no folder."""
     return any(mark in tariff for mark in "./\\")
+
+
+def locate_tariffs(value: Any, info: ValidationInfo) -> list[Any] | None:
+    """One tariff or several as a list, with paths made absolute."""
+    if value is None:
+        return None
+    return [
+        str(beside_the_file(Path(one), info))
+        if isinstance(one, os.PathLike) or (isinstance(one, str) and names_a_file(one))
+        else one
+        for one in _as_list(value)
+    ]
 
 
 class Replacement(Settings):
@@ -78,7 +107,7 @@ class BatteryCost(Settings):
 class Economics(Settings):
     """Money is in the tariff's currency, at first-year prices. Rates and shares are fractions."""
 
-    tariff: tuple[str, ...] | None = Field(default=None, min_length=1, max_length=50)
+    tariff: Annotated[_Names | None, BeforeValidator(locate_tariffs)] = None
     buy_price: Amount | None = None
     sell_price: Price | None = None
     currency: str | None = None
@@ -112,34 +141,24 @@ class Economics(Settings):
     price_path: tuple[Amount, ...] | None = Field(default=None, min_length=1)
     export_price_path: tuple[Amount, ...] | None = Field(default=None, min_length=1)
 
-    @field_validator("tariff", mode="before")
+    @model_validator(mode="before")
     @classmethod
-    def _locate(cls, value: Any, info: ValidationInfo) -> Any:
-        if value is None:
-            return None
-        return [
-            str(beside_the_file(Path(one), info))
-            if isinstance(one, os.PathLike) or (isinstance(one, str) and names_a_file(one))
-            else one
-            for one in _as_list(value)
-        ]
+    def _one_default_upkeep(cls, values: Any) -> Any:
+        """The default share does not add to an amount that the user gives."""
+        return {"om_share": 0, **values} if isinstance(values, dict) and values.get("om_per_kwp") else values
 
     @model_validator(mode="after")
     def _one_source_of_prices(self) -> Self:
         if self.tariff is None and self.buy_price is None:
             raise ValueError("no tariff is given. Give `tariff` (`eplugin tariffs` lists some), or a flat `buy_price`.")
-        for key in ("buy_price", "sell_price", "currency"):
+        for key in _FLAT_PRICES:
             if self.tariff is not None and getattr(self, key) is not None:
                 raise ValueError(f"`{key}` stands beside `tariff`, which has its own. Change it in a tariff file.")
         return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for rivals in (
-            ("capex_per_wp", "capex_components", "capex_curve"),
-            ("price_escalation", "price_path"),
-            ("export_escalation", "export_price_path"),
-        ):
+        for rivals in _RIVALS:
             if len(given := [key for key in rivals if getattr(self, key) is not None]) > 1:
                 raise ValueError(f"give either `{given[0]}` or `{given[1]}`, not both.")
         if any(small[0] >= large[0] for small, large in pairwise(self.capex_curve or ())):
@@ -152,6 +171,10 @@ class Economics(Settings):
                 f"the loan runs longer than the system's {self.years} years. Shorten it, or raise `years`."
             )
         return self
+
+    def changed(self, changes: Mapping[str, Any]) -> Economics:
+        """A checked copy with other values for some keys."""
+        return Economics.parse({**without_rivals(self.model_dump(exclude_none=True), changes), **changes})
 
     @property
     def has_investment(self) -> bool:

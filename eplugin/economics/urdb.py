@@ -143,7 +143,8 @@ def _demand(rate: dict[str, Any]) -> dict[str, Any]:
             charges[f"flat_{number}"] = {**prices, "when": when}
     units = {field: rate.get(field, "kW") for field in _UNITS_OF_DEMAND}
     for field in ("demandratestructure", "flatdemandstructure"):
-        units |= {field: t["unit"] for tiers in rate.get(field, []) for t in tiers if t.get("unit", "kW") != "kW"}
+        own = {str(tier.get("unit", "kW")) for tiers in rate.get(field, []) for tier in tiers}
+        units[field] = next((unit for unit in sorted(own) if unit.lower() != "kw"), "kW")
     for field, unit in units.items():
         if charges and unit.lower() != "kw":
             raise _Unpriced(f"`{field}` in {unit}")

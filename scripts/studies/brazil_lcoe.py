@@ -34,7 +34,12 @@ def compute(city: str, rate: float) -> float:
 def rows() -> list[tuple[str, str, str, str]]:
     """What, the figure from the paper's equation, ours, and a note."""
     return [
-        (f"LCOE in {city} at {rate:.0%}, R$/kWh", f"{lcoe:.4f}", f"{compute(city, rate):.4f}", "equation 15; not printed")
+        (
+            f"LCOE in {city} at {rate:.0%}, R$/kWh",
+            f"{lcoe:.4f}",
+            f"{compute(city, rate):.4f}",
+            "equation 15; not printed",
+        )
         for city, (_, _, figures) in CITIES.items()
         for rate, lcoe in zip(RATES, figures, strict=True)
     ]

@@ -6,8 +6,7 @@ The thesis does not print its path of electricity prices, so its NPV and payback
 import numpy as np
 
 from eplugin.api.economics import estimate
-from eplugin.economics.figures import annuity
-from eplugin.economics.settings import Economics
+from eplugin.economics.cashflow import capital_recovery_factor
 
 ECONOMICS = {
     "tariff": "sweden-2015",
@@ -42,7 +41,7 @@ def compute(slope: int) -> dict:
 
 def annuity_of(npv: float) -> float:
     """The annuity of an NPV that the thesis prints."""
-    return float(annuity(np.array(npv), Economics.parse(ECONOMICS)))
+    return npv * float(capital_recovery_factor(ECONOMICS["discount_rate"], ECONOMICS["years"]))
 
 
 def rows() -> list[tuple[str, str, str, str]]:

@@ -1,0 +1,1 @@
+"""How the investment figures answer to their inputs."""
