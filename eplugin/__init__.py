@@ -12,24 +12,36 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from eplugin.api.analyse import analyse
+    from eplugin.api.calibrate import calibrate
+    from eplugin.api.compare import compare
     from eplugin.api.economics import estimate, tariffs
     from eplugin.api.hosts import add_pv, attach, find_idd, instrument
     from eplugin.api.result import Result, load
     from eplugin.api.run import demo, run
+    from eplugin.api.sensitivity import sensitivity
     from eplugin.api.setup import doctor, init
-    from eplugin.api.solar import lay_out_roof, orient
-    from eplugin.api.weather import check_weather, find_weather, generate_weather, get_weather
+    from eplugin.api.solar import lay_out_roof, orient, pv_output
+    from eplugin.api.sweep import sweep
+    from eplugin.api.validate import validate
+    from eplugin.api.weather import check_weather, convert_weather, find_weather, generate_weather, get_weather
     from eplugin.core.errors import EpluginError, InputError, PluginError, SimulationError
     from eplugin.live.builtin import Recorder
     from eplugin.live.plugin import Actuator, Meter, Plugin, Variable
     from eplugin.live.step import Step
 
 _HOMES = {
+    "api.analyse": ("analyse",),
+    "api.calibrate": ("calibrate",),
+    "api.compare": ("compare",),
+    "api.sensitivity": ("sensitivity",),
+    "api.sweep": ("sweep",),
+    "api.validate": ("validate",),
     "api.economics": ("estimate", "tariffs"),
     "api.hosts": ("add_pv", "attach", "find_idd", "instrument"),
     "api.setup": ("doctor", "init"),
-    "api.solar": ("lay_out_roof", "orient"),
-    "api.weather": ("check_weather", "find_weather", "generate_weather", "get_weather"),
+    "api.solar": ("lay_out_roof", "orient", "pv_output"),
+    "api.weather": ("check_weather", "convert_weather", "find_weather", "generate_weather", "get_weather"),
     "api.result": ("Result", "load"),
     "api.run": ("demo", "run"),
     "core.errors": ("EpluginError", "InputError", "PluginError", "SimulationError"),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from eplugin.api.result import Result
+from eplugin.api.result import Result, make_result
 from eplugin.core.files import StrPath
 from eplugin.live.plugin import Plugin
 from eplugin.report.progress import progress_bar
@@ -43,7 +43,7 @@ def run(
         else:
             instances = [each for each in plugins if not isinstance(each, Mapping)]
             outcome = simulate_study(given.study, plugins=instances, progress=report)
-        return Result.of(given.kept_with(outcome), given.study.output)
+        return make_result(given.kept_with(outcome), given.study.output)
 
 
 def demo(weather: Any = None, *, output: StrPath | None = None, progress: bool = False) -> Result:

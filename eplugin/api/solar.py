@@ -9,18 +9,18 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from eplugin.api.result import Result
+from eplugin.api.result import Result, make_result
 from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
 from eplugin.core.pv import PVSystem
 from eplugin.solar.roof import Roof, layouts
-from eplugin.solar.source import load_means, load_weather, names_means
+from eplugin.solar.source import as_file, load_means, load_weather, names_means
 
 _LONGEST_HOURS = 366 * 24
 
 
 def orient(
-    weather: StrPath | None = None,
+    weather: Any = None,
     *,
     latitude: float | None = None,
     ghi_kwh_m2_day: Sequence[float] | str | None = None,
@@ -38,15 +38,16 @@ def orient(
     means = {"latitude": latitude, "ghi_kwh_m2_day": ghi_kwh_m2_day}
     if weather is None and (latitude is None or ghi_kwh_m2_day is None):
         raise InputError("there is no weather", remedy="Name an EPW file or a city, or give --latitude and --ghi.")
+    weather = None if weather is None else as_file(weather)
     hourly = weather is not None and not names_means(weather)
     if hourly and (latitude is not None or ghi_kwh_m2_day is not None):
         raise InputError("an EPW file has its own latitude and GHI", remedy="Leave out --latitude and --ghi.")
     source = load_weather(weather) if weather is not None and hourly else load_means(weather, means)
-    return Result.of(study_orientation(source, albedo=albedo, model=model), output=output)
+    return make_result(study_orientation(source, albedo=albedo, model=model), output)
 
 
 def pv_output(
-    weather: StrPath, start: pd.DatetimeIndex, hours: npt.ArrayLike, *, engine_timestep: int | None = None, **pv: Any
+    weather: Any, start: pd.DatetimeIndex, hours: npt.ArrayLike, *, engine_timestep: int | None = None, **pv: Any
 ) -> pd.DataFrame:
     """AC energy (`pv_kwh`) and irradiation (`poa_kwh_m2`) without the engine, in intervals of `hours` from `start`.
 

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from eplugin import __version__
-from eplugin.cli import economics, run, setup, solar, weather
+from eplugin.cli import analyse, calibrate, compare, economics, run, sensitivity, setup, solar, sweep, validate, weather
 from eplugin.core.errors import EpluginError
 
 app = typer.Typer(
@@ -25,6 +25,12 @@ for command in (
     run.demo,
     setup.init,
     run.run,
+    analyse.analyse,
+    sweep.sweep,
+    sensitivity.sensitivity,
+    validate.validate,
+    calibrate.calibrate,
+    compare.compare,
     solar.solar,
     solar.roof,
     economics.tariffs,
@@ -33,6 +39,7 @@ for command in (
     setup.doctor,
 ):
     app.command()(command)
+app.command("analyze", hidden=True)(analyse.analyse)
 app.add_typer(weather.app, name="weather")
 
 

@@ -81,5 +81,8 @@ def show(result: Result, as_json: bool) -> None:
         print_json(result.summary)
     else:
         from eplugin.report.terminal import print_summary
+        from eplugin.report.terminal_data import print_data
 
+        if "data" in result.summary:
+            print_data(result.summary)
         print_summary(result.summary, result.monthly, result.folder)

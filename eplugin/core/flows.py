@@ -62,7 +62,7 @@ def starts(table: pd.DataFrame | pd.Series[Any]) -> pd.DatetimeIndex:
 
 
 def with_pv_scaled(flows: pd.DataFrame, factor: float) -> pd.DataFrame:
-    """The flows matched again with `factor` (0 to 1) times the PV. Factor 0 is the building without PV or storage.
+    """The flows matched again with `factor` times the PV. Factor 0 is the building without PV or storage.
 
     Import and export that share a row shrink with the PV, so factor 1 gives the same flows back. Storage that belongs
     to a model cannot be dispatched again, so its flows shrink with the PV too. Lost PV comes out of curtailment first.
@@ -71,18 +71,19 @@ def with_pv_scaled(flows: pd.DataFrame, factor: float) -> pd.DataFrame:
         return flows
     load, pv, other = (column(flows, f"{name}_kwh") for name in ("load", "pv", "other_generation"))
     imported, exported, curtailed = (column(flows, f"{name}_kwh") for name in ("imported", "exported", "curtailed"))
-    charge, discharge = factor * column(flows, "charge_kwh"), factor * column(flows, "discharge_kwh")
+    shrink, shared = min(factor, 1), np.minimum(imported, exported)
+    charge, discharge = shrink * column(flows, "charge_kwh"), shrink * column(flows, "discharge_kwh")
     available = factor * (pv + curtailed)
-    new_pv = np.minimum(available, pv)
+    new_pv = np.where(curtailed > 0, np.minimum(available, pv), available)
     net = load + charge - discharge - other - new_pv
-    both = factor * np.minimum(imported, exported)
+    both = shrink * shared
     new_exported = np.maximum(-net, 0) + both
     generation = new_pv + other
     share = np.divide(new_pv, generation, out=np.zeros_like(pv), where=generation > 0)
     new_imported = np.maximum(net, 0) + both
     # PV that goes through storage keeps its share; the part used directly is matched again.
-    through_storage = np.maximum(column(flows, "self_consumed_kwh") - _direct(load, pv, other, both / (factor or 1)), 0)
-    used = np.minimum(_direct(load, new_pv, other, both) + factor * through_storage, load)
+    through_storage = np.maximum(column(flows, "self_consumed_kwh") - _direct(load, pv, other, shared), 0)
+    used = np.minimum(_direct(load, new_pv, other, both) + shrink * through_storage, load)
     return flows.assign(
         pv_kwh=new_pv,
         curtailed_kwh=available - new_pv,

@@ -47,6 +47,10 @@ class PVSystem(Settings):
     dc_ac_ratio: float | None = Field(default=None, gt=0, le=10)
     inverter_efficiency: float = Field(default=0.96, ge=0.9, le=0.995)
 
+    @classmethod
+    def known_keys(cls) -> set[str]:
+        return super().known_keys() | PVArray.known_keys()
+
     @model_validator(mode="before")
     @classmethod
     def _single_array(cls, values: Any) -> Any:

@@ -33,6 +33,11 @@ class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @classmethod
+    def known_keys(cls) -> set[str]:
+        """The keys that the table may hold."""
+        return {field.alias or name for name, field in cls.model_fields.items()}
+
+    @classmethod
     def parse(cls, values: Mapping[str, Any], file: StrPath | None = None) -> Self:
         """Check `values`, which came from `file` if given. A validator's ValueError becomes the cause."""
         try:
@@ -56,7 +61,7 @@ def read_toml(path: StrPath, what: str) -> dict[str, Any]:
         raise InputError("the tables are nested too deeply", file=path, remedy="Check the brackets.") from None
 
 
-def _explain(root: type[BaseModel], details: ErrorDetails) -> str:
+def _explain(root: type[Settings], details: ErrorDetails) -> str:
     # Pydantic puts the names of union members and validators in the location; users wrote none of them.
     parts = [part for part in details["loc"] if isinstance(part, int) or "[" not in part]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
@@ -71,16 +76,16 @@ def _explain(root: type[BaseModel], details: ErrorDetails) -> str:
     return f"`{key}` is {repr(details['input'])[:60]}. {details['msg'].replace('Input should', 'It should')}."
 
 
-def _keys_at(root: type[BaseModel], path: list[str]) -> list[str]:
+def _keys_at(root: type[Settings], path: list[str]) -> list[str]:
     models = [root]
     for name in path:
         fields = [model.model_fields[name] for model in models if name in model.model_fields]
         models = [model for field in fields for model in _models_in(field.annotation)] or models
-    return sorted({field.alias or name for model in models for name, field in model.model_fields.items()})
+    return sorted({key for model in models for key in model.known_keys()})
 
 
-def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and typing.get_origin(annotation) is None and issubclass(annotation, BaseModel):
+def _models_in(annotation: object) -> Iterator[type[Settings]]:
+    if isinstance(annotation, type) and typing.get_origin(annotation) is None and issubclass(annotation, Settings):
         yield annotation
     for argument in typing.get_args(annotation):
         yield from _models_in(argument)

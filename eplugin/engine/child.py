@@ -13,6 +13,7 @@ import pickle
 import signal
 import sys
 import time
+import warnings
 from array import array
 from dataclasses import dataclass, field
 from datetime import date
@@ -70,11 +71,13 @@ class _Progress(Plugin):
 
 def load_api(engine_folder: Path) -> Any:
     """The API of one install, whichever other install is on the import path."""
-    spec = importlib.util.spec_from_loader("pyenergyplus", None, is_package=True)
+    package = engine_folder / "pyenergyplus"
+    spec = importlib.util.spec_from_loader("pyenergyplus", None, origin=str(package / "__init__.py"), is_package=True)
     assert spec is not None
-    spec.submodule_search_locations = [str(engine_folder / "pyenergyplus")]
+    spec.submodule_search_locations = [str(package)]
     sys.modules["pyenergyplus"] = importlib.util.module_from_spec(spec)
-    return importlib.import_module("pyenergyplus.api").EnergyPlusAPI()
+    with warnings.catch_warnings(action="ignore", category=SyntaxWarning):  # its docstrings have stray backslashes
+        return importlib.import_module("pyenergyplus.api").EnergyPlusAPI()
 
 
 def _simulate(job: Job, channel: TextIO, answer: Answer) -> None:

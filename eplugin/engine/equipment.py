@@ -81,6 +81,7 @@ def _placement(model: Model, array: PVArray, latitude: float | None) -> dict[str
         raise InputError(f"the surface {surface.name!r} gets no sun", file=model.path, remedy=remedy)
     if any(word(building, "solar_distribution") == "minimalshadowing" for building in model.all("Building")):
         model.warnings.append("Solar Distribution is MinimalShadowing, so nothing shades the PV. Use FullExterior.")
+    model.changes.append(f"Put PV on {surface.name!r}. EnergyPlus shades its direct sun, but not its diffuse light.")
     return {"array_geometry_type": "Surface", "surface_name": surface.name}
 
 

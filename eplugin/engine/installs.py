@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from eplugin.core.errors import InputError
+from eplugin.core.errors import InputError, did_you_mean
 
 _LIBRARIES = ("libenergyplusapi.so", "libenergyplusapi.dylib", "EnergyPlusAPI.dll", "energyplusapi.dll")
 _USUAL_PARENTS = ("/usr/local", "/opt", "/Applications", "C:/", "C:/Program Files", "~")
@@ -109,6 +109,17 @@ def _version(folder: Path) -> Version | None:
     asked = subprocess.run([sys.executable, "-I", "-S", "-c", _ASK_VERSION, library], capture_output=True, check=False)
     found = re.search(rb"Version (\d+)\.(\d+)\.(\d+)", asked.stdout)
     return (int(found[1]), int(found[2]), int(found[3])) if found else None
+
+
+def reference_model(name: str) -> Path:
+    """One of the DOE reference buildings in the engine's wheel, by its file's stem in any letter case."""
+    package = importlib.util.find_spec("pyenergyplus")
+    files = sorted(Path(package.origin).parent.glob("data/model/*.idf")) if package and package.origin else []
+    if found := next((file for file in files if file.stem.lower() == name.lower()), None):
+        return found
+    known = did_you_mean(name, (file.stem for file in files)) or f"Use one of: {', '.join(f.stem for f in files)}."
+    remedy = known if files else "They come with the engine's wheel, which this platform lacks. Give a model file."
+    raise InputError(f"there is no DOE reference building {name!r}", remedy=remedy)
 
 
 def idd_files() -> dict[str, Path]:

@@ -16,11 +16,12 @@ import idfkit
 from idfkit.exceptions import IdfKitError, IDFParseError
 
 from eplugin.core.errors import InputError, did_you_mean
-from eplugin.core.files import StrPath, read_text
+from eplugin.core.files import ScratchFolder, StrPath, read_text
 from eplugin.engine.installs import Engine, Version, find_engines
 
 _LIMIT_MB = 200
 _COMMENT = re.compile(r"![^\n]*")
+_SHARED_LINE = re.compile(r"^[^!;\n]*;[^\S\n]*[^\s!][^!\n]*", re.MULTILINE)
 _VERSION = re.compile(r"(?:^|;)\s*version\s*,\s*([^;,]*)[;,]", re.IGNORECASE)
 _FILE_FIELDS = {
     "Schedule:File": "file_name",
@@ -43,6 +44,8 @@ class Model:
     path: Path | None
     changes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    scratch: ScratchFolder | None = None
+    """Holds the model's files, where they exist only for its sake."""
 
     def all(self, object_type: str) -> list[Any]:
         """The objects of one type."""
@@ -141,6 +144,9 @@ def parse_model(text: str, path: Path | None = None) -> Model:
     is_epjson = text.lstrip().startswith("{")
     stated = _epjson_version(text, path) if is_epjson else _idf_version(text, path)
     version = _version(stated, path)
+    if not is_epjson:
+        # idfkit keeps an object's text to the end of its line, and would write the next one on that line twice.
+        text = _SHARED_LINE.sub(lambda line: line[0].replace(";", ";\n"), text)
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch) / "model"
         copy.write_text(text + "\n", encoding="utf-8")

@@ -30,6 +30,8 @@ INDEX_OUTPUTS = (
     "capacity_factor",
 )
 """The indices that need only sums and peaks, and so cost next to nothing at every step."""
+SITE_OUTPUTS = ("first_year", "pv_kwp", "grid_kw")
+"""What the engine's files would not tell `eplugin analyse`. Zero stands for unknown."""
 _PEAKS = ("imported", "exported")
 
 
@@ -78,6 +80,8 @@ class NativeHost:
         peaks = {name: row[f"{name}_kwh"] / run.step.hours for name in _PEAKS}
         self._totals += Totals(row | {"hours": run.step.hours}, peaks)
         row |= {name: float(INDICES[name].compute(self._totals, run.wiring.site) or 0.0) for name in INDEX_OUTPUTS}
+        site = run.wiring.site
+        row |= zip(SITE_OUTPUTS, (run.ledger.days[0].year, site.pv_kwp or 0.0, site.grid_kw or 0.0), strict=True)
         exchange, state = self._api.exchange, run.exchange.state
         self._handles = self._handles or {name: exchange.get_global_handle(state, global_name(name)) for name in row}
         for name, value in row.items():

@@ -48,6 +48,13 @@ def warn(warnings: Iterable[str]) -> None:
         say(f"Warning: {warning}", "yellow")
 
 
+def say_saved(folder: Path | None) -> None:
+    if folder:
+        say(f"Results: {folder}", "bold")
+        if (page := folder / "report.html").is_file():
+            say(f"Report:  {page}", "bold")
+
+
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
     """A table of text, with labels in its first column and figures in the others."""
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
@@ -72,10 +79,10 @@ def print_summary(summary: Mapping[str, Any], monthly: pd.DataFrame, folder: Pat
     out.print(Columns([table(("Energy", "kWh"), energy), table(("Index", ""), main)], padding=(0, 3)))
     if 1 < len(monthly) <= _MOST_MONTHS:
         out.print(_months(monthly))
-    for line in _equipment(summary):
+    for line in equipment_lines(summary):
         say(line)
     if control := summary.get("control"):
-        out.print(_control(control))
+        out.print(control_table(control))
     if summary.get("economics"):
         from eplugin.report.terminal_economics import economics_tables
 
@@ -85,8 +92,7 @@ def print_summary(summary: Mapping[str, Any], monthly: pd.DataFrame, folder: Pat
     if "meter_check" in summary:
         say("Load, import and export match the engine's own meters.", "dim")
     warn(summary["warnings"])
-    if folder:
-        say(f"Results: {folder}", "bold")
+    say_saved(folder)
 
 
 def _months(monthly: pd.DataFrame) -> Table:
@@ -98,7 +104,7 @@ def _months(monthly: pd.DataFrame) -> Table:
     return table(("Month", "Load kWh", "PV kWh", "Import kWh", "Export kWh", "Load cover", "Supply cover"), rows)
 
 
-def _equipment(summary: Mapping[str, Any]) -> list[str]:
+def equipment_lines(summary: Mapping[str, Any]) -> list[str]:
     lines = []
     if (uses := summary.get("load_by_end_use_kwh")) and (load := summary["energy_kwh"]["load"]):
         ranked = sorted(uses.items(), key=lambda use: -use[1])
@@ -117,7 +123,7 @@ def _equipment(summary: Mapping[str, Any]) -> list[str]:
     return lines
 
 
-def _control(control: Mapping[str, Any]) -> Table:
+def control_table(control: Mapping[str, Any]) -> Table:
     rows = (
         ("Load cover factor", "load_cover_factor", percent),
         ("Load, kWh", "load_kwh", amount),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import hashlib
+import os
 import shutil
 import tempfile
 from collections.abc import Mapping
@@ -23,8 +24,21 @@ _TABLES = (".csv", ".tsv", ".txt")
 _GENERATOR = ("generate.py", "daily.py", "sun.py", "epw.py", "epw_rows.py")
 
 
-def load_weather(source: StrPath) -> Weather:
+def as_file(source: Any, folder: Path | None = None) -> StrPath:
+    """A path or a name as it is. An opyplus WeatherData is written to a file, in `folder` if given."""
+    if isinstance(source, str | os.PathLike):
+        return source
+    if not hasattr(source, "to_epw"):
+        remedy = "Give an EPW file or an opyplus WeatherData."
+        raise InputError(f"a {type(source).__name__} is not weather", remedy=remedy)
+    path = (folder or _until_exit()) / "weather.epw"
+    path.write_text(source.to_epw(use_datetimes=False), encoding="utf-8")
+    return path
+
+
+def load_weather(source: Any) -> Weather:
     """Read an EPW file, or generate `generated:CITY` from the shipped normals, with seed 0, into the cache."""
+    source = as_file(source)
     if not str(source).lower().startswith(GENERATED):
         return read_epw(source)
     normals = normals_file(str(source)[len(GENERATED) :])
@@ -36,9 +50,7 @@ def load_weather(source: StrPath) -> Weather:
     try:
         return _generate(normals, path)
     except (InputError, OSError):  # the cache cannot be written to
-        folder = tempfile.mkdtemp(prefix="eplugin-")
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        return _generate(normals, Path(folder) / path.name)
+        return _generate(normals, _until_exit() / path.name)
 
 
 def names_means(source: StrPath) -> bool:
@@ -52,7 +64,7 @@ def load_means(source: StrPath | None, values: Mapping[str, Any]) -> MonthlyMean
     given = {key: value for key, value in values.items() if value is not None}
     if source is None:
         return MonthlyMeans.parse(given)
-    path = Path(source)
+    path = Path(as_file(source))
     if not path.suffix and not path.is_file():
         path = normals_file(str(source).lower().removeprefix(GENERATED))
     own: Mapping[str, Any]
@@ -70,6 +82,12 @@ def generated_note(weather: Weather) -> list[str]:
     """The warning that a result carries when its weather was generated; empty for other weather."""
     note = f"The weather for {weather.name} was generated from monthly means, not measured. Use a real file to design."
     return [note] if weather.generated else []
+
+
+def _until_exit() -> Path:
+    folder = tempfile.mkdtemp(prefix="eplugin-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
 
 
 def _generate(normals: Path, path: Path) -> Weather:

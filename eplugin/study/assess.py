@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -16,6 +16,9 @@ from eplugin.matching.grid import grid_duration
 from eplugin.matching.periods import by_period, cover_factors_by_interval
 from eplugin.study.outcome import Outcome
 from eplugin.study.settings import Study
+
+if TYPE_CHECKING:
+    from eplugin.economics.results import Assessment
 
 
 def battery_of(study: Study) -> Battery | None:
@@ -50,7 +53,7 @@ def assess(
     `simulated` says that the battery and the export limit already acted, in the engine. `uncontrolled` is the same
     run without load shifting, whose load the bill without PV is for.
     """
-    bare = _before_equipment(flows, study) if simulated else flows
+    bare = before_equipment(flows, study) if simulated else flows
     flows = flows if simulated else equipped(flows, study)
     site = site_of(study, pv_kwp=pv_kwp, southern=southern)
     periods = by_period(flows, site)
@@ -68,6 +71,8 @@ def assess(
         summary["battery"] = _battery(battery, periods.whole, bare)
     tables = {"flows": flows, "monthly": periods.monthly, "daily": periods.daily}
     tables["grid_duration"] = grid_duration(flows, site.grid_kw)
+    if uncontrolled is not None:
+        tables["flows_without_control"] = uncontrolled
     notes = [*warnings, *_capacity_warning(periods.whole, site)]
     summary["economics"] = None
     if study.economics:
@@ -78,7 +83,7 @@ def assess(
     return Outcome(summary | dict(details or {}) | {"warnings": list(dict.fromkeys(notes))}, tables, study.resolved())
 
 
-def _before_equipment(flows: pd.DataFrame, study: Study) -> pd.DataFrame:
+def before_equipment(flows: pd.DataFrame, study: Study) -> pd.DataFrame:
     """A simulation's flows as they would be without our battery and export limit, which the building does not feel."""
     if not battery_of(study):
         freed = {name: flows[name] + flows["curtailed_kwh"] for name in ("pv_kwh", "exported_kwh", "pv_exported_kwh")}
@@ -128,7 +133,7 @@ def _capacity_warning(totals: Totals, site: Site) -> list[str]:
 
 def _price(
     flows: pd.DataFrame, bare: pd.DataFrame, uncontrolled: pd.DataFrame | None, study: Study, pv_kwp: float | None
-) -> Any:
+) -> Assessment:
     from eplugin.economics.assess import assess as price
 
     assert study.economics is not None
@@ -144,6 +149,7 @@ def _price(
         battery_kwh=battery.capacity_kwh if battery else 0.0,
         rematch=rematch if battery or study.grid.export_limit_kw is not None else None,
         read_prices=read_prices,
+        baseline=uncontrolled,
     )
 
 

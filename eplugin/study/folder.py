@@ -8,7 +8,7 @@ import math
 import os
 import shutil
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -135,8 +135,8 @@ def save_folder(outcome: Outcome, destination: StrPath, report_html: str | None)
     return Path(destination).expanduser().resolve()
 
 
-def load_folder(path: StrPath) -> Outcome:
-    """Read a result folder back."""
+def load_folder(path: StrPath, only: Collection[str] | None = None) -> Outcome:
+    """Read a result folder back, with all its tables or `only` some."""
     folder = Path(path)
     manifest = _manifest(folder)
     if manifest is None or SUMMARY not in manifest["files"]:
@@ -148,8 +148,9 @@ def load_folder(path: StrPath) -> Outcome:
     try:
         outcome = Outcome(json.loads(file.read_text(encoding="utf-8")))
         for name, layout in manifest["tables"].items():
-            outcome.tables[name] = read_table(file := folder / f"{name}.csv", layout)
-        known = {SUMMARY, STUDY, REPORT, *(f"{name}.csv" for name in outcome.tables)}
+            if only is None or name in only:
+                outcome.tables[name] = read_table(file := folder / f"{name}.csv", layout)
+        known = {SUMMARY, STUDY, REPORT, *(f"{name}.csv" for name in manifest["tables"])}
         for name in manifest["files"]:
             if name not in known and Path(name).name == name:
                 outcome.files[name] = (file := folder / name).read_text(encoding="utf-8")

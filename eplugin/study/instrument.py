@@ -28,6 +28,7 @@ _CALLING_POINTS = {
     "on_end_of_zone_timestep_before_zone_reporting": "before_zone_reporting",
     "on_end_of_zone_timestep_after_zone_reporting": "after_zone_step",
 }
+_BESIDE_THE_MODEL = ("add_input_file_directory_to_search_path", "add_epin_environment_variable_to_search_path")
 _HOST_SOURCE = '''"""Written by `eplugin instrument`: the class that EnergyPlus loads."""
 
 from pathlib import Path
@@ -57,7 +58,7 @@ def add_plugin_objects(prepared: Prepared) -> None:
         python_module_name=_HOST,
         plugin_class_name="Host",
     )
-    outputs = (*native.FLOW_OUTPUTS, *native.INDEX_OUTPUTS)
+    outputs = (*native.FLOW_OUTPUTS, *native.INDEX_OUTPUTS, *native.SITE_OUTPUTS)
     names = [{"variable_name": native.global_name(output)} for output in outputs]
     if own := model.all("PythonPlugin:Variables"):
         own[0]["global_py_vars"] = [*own[0].extensible_items(), *names]
@@ -71,12 +72,13 @@ def add_plugin_objects(prepared: Prepared) -> None:
             type_of_data_in_variable="Summed" if output in native.FLOW_OUTPUTS else "Averaged",
             update_frequency="ZoneTimestep",
         )
-        _output(model, "PythonPlugin:OutputVariable", f"eplugin {output}", "Timestep")
+        frequency = "Daily" if output in native.SITE_OUTPUTS else "Timestep"
+        _output(model, "PythonPlugin:OutputVariable", f"eplugin {output}", frequency)
     # The engine sets up a variable only if some object asks for it. Once per run period costs the least.
     for name, key in requested_variables(prepared.wiring, [make_plugin(recipe) for recipe in prepared.recipes]):
         _output(model, name, key, "RunPeriod")
     for paths in model.all("PythonPlugin:SearchPaths"):
-        for field in ("add_input_file_directory_to_search_path", "add_epin_environment_variable_to_search_path"):
+        for field in _BESIDE_THE_MODEL:
             if word(paths, field) == "no":
                 paths[field] = "Yes"
     for files in model.all("OutputControl:Files"):
@@ -95,7 +97,10 @@ def point_at(model: Model, folder: Path) -> None:
     """Let a model that is run from elsewhere find the plugin code in `folder`."""
     if set(str(folder)) & set(",;!"):
         raise InputError("a model cannot name a folder with `,`, `;` or `!`", file=folder, remedy="Choose another.")
-    paths = next(iter(model.all("PythonPlugin:SearchPaths")), None) or model.add("PythonPlugin:SearchPaths", "eplugin")
+    paths = next(iter(model.all("PythonPlugin:SearchPaths")), None)
+    if paths is None:
+        defaults = dict.fromkeys(("add_current_working_directory_to_search_path", *_BESIDE_THE_MODEL), "Yes")
+        paths = model.add("PythonPlugin:SearchPaths", "eplugin", **defaults)
     paths["py_search_paths"] = [*paths.extensible_items(), {"search_path": str(folder)}]
 
 

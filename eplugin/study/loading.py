@@ -12,7 +12,7 @@ from eplugin.core.files import StrPath
 from eplugin.core.pv import PVArray
 from eplugin.core.settings import read_toml
 from eplugin.economics.settings import names_a_file
-from eplugin.study.settings import EKO_HOUSE, Study, is_shipped
+from eplugin.study.settings import DOE, EKO_HOUSE, Study, is_shipped
 
 
 def is_study_file(source: object) -> bool:
@@ -81,6 +81,8 @@ def _without_rivals(own: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str,
         "inverter_kw": ("dc_ac_ratio",),
         "dc_ac_ratio": ("inverter_kw",),
         "surface": ("tilt", "azimuth"),
+        "tilt": ("surface",),
+        "azimuth": ("surface",),
     }
     dropped = {rival for key in new for rival in rivals.get(key, ())}
     return {key: value for key, value in own.items() if key not in dropped}
@@ -99,4 +101,4 @@ def default_output(source: StrPath) -> Path:
     own = read_toml(source, "study file").get("output") if is_study_file(source) else None
     if isinstance(own, str):
         return Path(source).parent / Path(own).expanduser()
-    return Path(f"{Path(source).resolve().stem}-results")
+    return Path(f"{Path(os.fspath(source).removeprefix(DOE)).resolve().stem}-results")

@@ -6,12 +6,13 @@ import contextlib
 import io
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eplugin.core.errors import InputError
 from eplugin.core.files import ScratchFolder
+from eplugin.solar.source import as_file
 from eplugin.study.loading import is_study_file, load_study
 from eplugin.study.outcome import Outcome
 from eplugin.study.settings import Study
@@ -40,11 +41,16 @@ def model_from(source: Any) -> Model:
     if library == "eppy" and hasattr(source, "idfstr"):
         style, source.outputtype = source.outputtype, "compressed"  # thousands of times as fast as the default style
         try:
-            text, origin = source.idfstr().replace(";", ";\n"), source.idfname
+            text, origin = source.idfstr(), source.idfname
         finally:
             source.outputtype = style
     elif library == "opyplus" and hasattr(source, "to_idf"):
-        text, origin = source.to_idf(dump_external_files=False), None
+        scratch = ScratchFolder()  # opyplus holds the files of Schedule:File in memory, and writes them with the model
+        if lacking := [file.ref for file in source.get_external_files() if file.get_content() is None]:
+            remedy = "It looks from the working folder: change to the model's folder before you load it."
+            raise InputError("opyplus did not find this file of the model", file=lacking[0], remedy=remedy)
+        source.save(str(scratch.path / "model.idf"))
+        return replace(load_model(scratch.path / "model.idf"), scratch=scratch)
     elif library == "idfkit" and hasattr(source, "collections"):
         import idfkit
 
@@ -61,24 +67,13 @@ def same_kind(source: Any, model: Model) -> Any:
     if library == "idfkit":
         return model.document
     if library == "opyplus":
-        return type(source).from_idf(io.StringIO(model.text()), idd_or_version=source._dev_idd)
+        model.pin_linked_files()
+        return type(source).load(io.StringIO(model.text()), idd_or_version=source._dev_idd)
     if library == "eppy":
         copy = type(source)(io.StringIO(model.text()), source.epw if hasattr(source, "epw") else None)
         copy.idfname = source.idfname
         return copy
     return model.text()
-
-
-def weather_file(source: Any, folder: Path) -> Any:
-    """`source` if it is a path or None, else the EPW file that it is written to in `folder`."""
-    if source is None or is_path(source):
-        return source
-    if _library(source) != "opyplus" or not hasattr(source, "to_epw"):
-        raise InputError(
-            f"a {type(source).__name__} is not weather", remedy="Give an EPW file or an opyplus WeatherData."
-        )
-    (folder / "weather.epw").write_text(source.to_epw(use_datetimes=False), encoding="utf-8")
-    return folder / "weather.epw"
 
 
 @dataclass(frozen=True)
@@ -105,7 +100,7 @@ def study_from(source: Any, options: Mapping[str, Any]) -> Iterator[Given]:
     try:
         if source is not None and not is_path(source):
             source = stand_ins["model"] = model_from(source).write(scratch.path, "model")
-        weather = weather_file(options.get("weather"), scratch.path)
+        weather = None if options.get("weather") is None else as_file(options["weather"], scratch.path)
         if weather is not options.get("weather"):
             stand_ins["weather"] = weather
         if is_study_file(source):

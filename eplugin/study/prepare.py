@@ -10,7 +10,7 @@ from eplugin.core.flows import starts
 from eplugin.engine import eko, setpoints
 from eplugin.engine.edits import apply_edits
 from eplugin.engine.equipment import add_battery, add_pv, remove_pv
-from eplugin.engine.installs import Engine, engine_for
+from eplugin.engine.installs import Engine, engine_for, reference_model
 from eplugin.engine.layout import read_wiring
 from eplugin.engine.meters import request_meters
 from eplugin.engine.model import Model, expand_templates, load_model, parse_model
@@ -19,7 +19,7 @@ from eplugin.live.loading import Recipe
 from eplugin.live.wiring import Wiring
 from eplugin.solar.epw import Weather
 from eplugin.study.assess import battery_of, site_of
-from eplugin.study.settings import EKO_HOUSE, Control, Study
+from eplugin.study.settings import DOE, EKO_HOUSE, Control, Study
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +43,8 @@ def open_model(study: Study, weather: Weather | None) -> Model:
     """The study's model as it stands, before any change."""
     if study.model is None:
         raise InputError("the study names no `model`", remedy="Give an IDF or epJSON file, or measured `[data]`.")
+    if study.model.startswith(DOE):
+        return load_model(reference_model(study.model.removeprefix(DOE)))
     if study.model != EKO_HOUSE:
         return load_model(study.model)
     if weather is None:

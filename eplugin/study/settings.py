@@ -16,18 +16,22 @@ from eplugin.core.settings import Settings, UserPath, beside_the_file
 from eplugin.core.storage import Battery
 from eplugin.economics.settings import Economics, Zone
 from eplugin.engine.eko import EkoHouse
-from eplugin.measured.settings import DataSource
+from eplugin.measured.settings import DataSource, Validation
 from eplugin.solar.source import GENERATED
+from eplugin.study.calibration.settings import Calibration
+from eplugin.study.sensitivity.settings import Sensitivity
+from eplugin.study.sweep.settings import Sweep
 
 FORMAT = 1
 """The format number of study files."""
 EKO_HOUSE = "eko-house"
+DOE = "doe:"
 _TIMESTEPS = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
 
 
 def is_shipped(source: str) -> bool:
     """Whether a model or weather is named as one that we ship, not by a path."""
-    return source.lower() == EKO_HOUSE or source.lower().startswith(GENERATED)
+    return source.lower() == EKO_HOUSE or source.lower().startswith((GENERATED, DOE))
 
 
 def _source(value: Any, info: ValidationInfo) -> Any:
@@ -178,6 +182,10 @@ class Study(Settings):
     plugins: tuple[PluginFile, ...] = ()
     record: dict[str, Recording] = Field(default_factory=dict)
     economics: Economics | None = None
+    sweep: Sweep | None = None
+    sensitivity: Sensitivity | None = None
+    validation: Validation | None = None
+    calibration: Calibration | None = None
 
     @field_validator("format")
     @classmethod

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import csv
 import re
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,9 @@ import pandas as pd
 from pydantic_core import to_json
 
 _CHUNK_ROWS = 20_000
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
+"""Later versions of pandas read numbers exactly without being asked."""
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -36,29 +39,34 @@ def _stamps(index: pd.DatetimeIndex) -> list[str]:
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """Write a table, with its index if that has a name."""
-    named = any(name is not None for name in table.index.names)
+    flat = table.reset_index() if any(name is not None for name in table.index.names) else table
+    # Neighbouring columns of floats are encoded together, a row at a time.
+    is_float = [kind == np.float64 for kind in flat.dtypes]
+    groups = [list(group) for _, group in groupby(range(len(is_float)), lambda at: is_float[at] or -at - 1)]
     with path.open("w", encoding="utf-8", newline="") as file:
-        if (
-            named
-            and isinstance(table.index, pd.DatetimeIndex)
-            and table.shape[1]
-            and (table.dtypes == np.float64).all()
-        ):
-            # A JSON encoder writes exact numbers ten times as fast as DataFrame.to_csv.
-            csv.writer(file, lineterminator="\n").writerow(map(_shielded, [table.index.name, *table.columns]))
-            for first in range(0, len(table), _CHUNK_ROWS):
-                rows = table.iloc[first : first + _CHUNK_ROWS]
-                numbers = to_json(rows.to_numpy().tolist()).decode()[2:-2].replace("NaN", "").split("],[")
-                stamps = _stamps(table.index[first : first + _CHUNK_ROWS])
-                file.write("".join([f"{stamp},{row}\n" for stamp, row in zip(stamps, numbers, strict=True)]))
-            return
-        flat = table.reset_index() if named else table.copy(deep=False)
-        for name in flat.columns:
-            if isinstance(flat[name].dtype, pd.DatetimeTZDtype):
-                flat[name] = _stamps(pd.DatetimeIndex(flat[name]))
-            elif not pd.api.types.is_numeric_dtype(flat[name]):
-                flat[name] = flat[name].map(_shielded)
-        flat.rename(columns=_shielded).to_csv(file, index=False, lineterminator="\n")
+        file.write(",".join(_cell(name) for name in flat.columns) + "\n")
+        for first in range(0, len(flat) if groups else 0, _CHUNK_ROWS):
+            rows = flat.iloc[first : first + _CHUNK_ROWS]
+            parts = [_numbers(rows.iloc[:, at]) if is_float[at[0]] else _cells(rows.iloc[:, at[0]]) for at in groups]
+            file.write("\n".join([line or '""' for line in map(",".join, zip(*parts, strict=True))]) + "\n")
+
+
+def _numbers(block: pd.DataFrame) -> list[str]:
+    """A JSON encoder writes exact numbers ten times as fast as DataFrame.to_csv."""
+    return to_json(block.to_numpy().tolist()).decode()[2:-2].replace("NaN", "").split("],[")
+
+
+def _cells(values: pd.Series[Any]) -> list[str]:
+    if pd.api.types.is_datetime64_any_dtype(values):
+        return _stamps(pd.DatetimeIndex(values))
+    codes, distinct = pd.factorize(values)
+    text: list[str] = np.array([*map(_cell, distinct), ""], dtype=object)[codes].tolist()
+    return text
+
+
+def _cell(value: Any) -> str:
+    text = str(_shielded(value))
+    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text
 
 
 def describe(table: pd.DataFrame) -> dict[str, Any]:
@@ -80,7 +88,7 @@ def _holds_text(table: pd.DataFrame, name: Any) -> bool:
 def read_table(path: Path, layout: dict[str, Any]) -> pd.DataFrame:
     """The inverse of `write_table`."""
     text = {_shielded(name): str for name in layout["text"]}
-    table = pd.read_csv(path, dtype=text, float_precision="round_trip", keep_default_na=False, na_values=[""])
+    table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""], **_EXACT)
     table = table.rename(columns=_bare)
     for name in layout["text"]:
         table[name] = table[name].map(_bare)
