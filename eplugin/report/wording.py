@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta
+from decimal import Decimal
+from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
 
 from eplugin.core.indices import Index, Value
@@ -24,10 +26,11 @@ ENERGY_LABELS = {
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 """In English whatever the locale."""
 _HOURS_IN_A_YEAR = 8760
+_MOST_ITEMS, _MOST_LETTERS = 12, 400
 
 
 def percent(share: float | None) -> str:
-    return "–" if share is None or share != share else f"{100 * share:.1f} %"
+    return "–" if share is None or share != share else f"{100 * share:z.1f} %"
 
 
 def amount(value: float | None) -> str:
@@ -71,3 +74,25 @@ def verdict(summary: Mapping[str, Any]) -> str:
     if summary["period"]["hours"] < 0.95 * _HOURS_IN_A_YEAR:
         return f"{'Plus-energy' if plus else 'Not plus-energy'} in this part of a year: it {balance}."
     return f"{'Plus-energy' if plus else 'Not plus-energy'}: it {balance}."
+
+
+def file_name(text: str) -> str:
+    """A page is handed on, so it names files without their folders."""
+    path = next((path for path in (PurePosixPath(text), PureWindowsPath(text)) if path.is_absolute()), None)
+    return path.name if path else text
+
+
+def value_text(value: Any) -> str:
+    """Any value of a study or a summary."""
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} = {value_text(item)}" for key, item in value.items())[:_MOST_LETTERS]
+    if isinstance(value, list | tuple):
+        if len(value) > _MOST_ITEMS:
+            return f"{value_text(value[:3])}, … {value_text(value[-1])} ({len(value):,} values)"
+        nested = any(isinstance(item, Mapping | list) for item in value)
+        return ("; " if nested else ", ").join(map(value_text, value)) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return "–" if value != value else f"{Decimal(format(value, '.7g')):f}"
+    return "–" if value is None else file_name(str(value))[:_MOST_LETTERS]

@@ -5,6 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
+from eplugin.core.errors import InputError
+from eplugin.study.outcome import Outcome
+
+COMPARED_TABLES = ("monthly", "cash_flow")
+"""The only tables that a comparison reads."""
+
+_REPEATED = ("format", "live_indices.", "meter_check.")
+
 
 def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested tables as one, with dotted keys."""
@@ -12,3 +22,79 @@ def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     for key, value in values.items():
         flat |= flattened(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
     return flat
+
+
+def compare_outcomes(outcomes: Mapping[str, Outcome]) -> Outcome:
+    """The outcomes, by their labels, as one. All hold flows, or all are of one kind."""
+    summaries = {label: outcome.summary for label, outcome in outcomes.items()}
+    kinds = {label: summary["kind"] for label, summary in summaries.items()}
+    with_flows = all("energy_kwh" in summary for summary in summaries.values())
+    if "compare" in kinds.values() or (not with_flows and len(set(kinds.values())) > 1):
+        found = ", ".join(f"{label} is from `{kind}`" for label, kind in kinds.items())
+        remedy = "Give results of run, analyse and sweep, or several of one other command."
+        raise InputError(f"these results cannot stand side by side: {found}", remedy=remedy)
+    summary = {
+        "kind": "compare",
+        "results": [{"label": label, "summary": summary} for label, summary in summaries.items()],
+        "differing_inputs": _differing([flattened(outcome.study or {}) for outcome in outcomes.values()]),
+        "warnings": _unlike(summaries) + _their_warnings(summaries),
+    }
+    tables = {"comparison": _figures(summaries)}
+    for name in COMPARED_TABLES:
+        if parts := {label: one.tables[name] for label, one in outcomes.items() if name in one.tables}:
+            tables[name] = pd.concat(parts, names=["result"])
+    return Outcome(summary, tables)
+
+
+def _figures(summaries: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
+    """Every number of the summaries, with a column for each result."""
+    columns = {
+        label: {
+            key: float(value)
+            for key, value in flattened(summary).items()
+            if isinstance(value, int | float) and not key.startswith(_REPEATED)
+        }
+        for label, summary in summaries.items()
+    }
+    keys = list(dict.fromkeys(key for column in columns.values() for key in column))
+    name = "figure" if "figure" not in columns else "figure_"
+    return pd.DataFrame(columns, index=pd.Index(keys, name=name), dtype=float)
+
+
+def _differing(studies: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    keys = dict.fromkeys(key for study in studies for key in study if key not in ("format", "name"))
+    values = {key: [study.get(key) for study in studies] for key in keys}
+    return {key: each for key, each in values.items() if any(value != each[0] for value in each)}
+
+
+def _unlike(summaries: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    """What makes the figures hard to compare."""
+
+    def listed(values: Mapping[str, Any], form: str) -> str:
+        return "; ".join(f"{label}: {form.format(value)}" for label, value in values.items())
+
+    periods = {label: one["period"] for label, one in summaries.items() if "period" in one}
+    days = {label: period["hours"] / 24 for label, period in periods.items()}
+    minutes = {label: period["interval_minutes"] for label, period in periods.items()}
+    money = {label: one["economics"]["currency"] or "none" for label, one in summaries.items() if one.get("economics")}
+    notes = []
+    if days and max(days.values()) > 1.01 * min(days.values()):
+        notes.append(f"The periods differ in length ({listed(days, '{:,.4g} days')}), so totals do not compare.")
+    elif days and max(days.values()) < 360 and len({period["start"][5:10] for period in periods.values()}) > 1:
+        starts = {label: period["start"][:10] for label, period in periods.items()}
+        notes.append(f"The periods are different parts of the year ({listed(starts, 'from {}')}).")
+    if len(set(minutes.values())) > 1:
+        notes.append(
+            f"The intervals differ ({listed(minutes, '{:g} min')}). Longer ones raise cover factors and lower peaks."
+        )
+    if len(set(money.values())) > 1:
+        notes.append(f"The currencies differ ({listed(money, '{}')}), and are not converted.")
+    return notes
+
+
+def _their_warnings(summaries: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    holders: dict[str, list[str]] = {}
+    for label, summary in summaries.items():
+        for warning in summary.get("warnings", ()):
+            holders.setdefault(warning, []).append(label)
+    return [text if len(of) == len(summaries) else f"{', '.join(of)}: {text}" for text, of in holders.items()]

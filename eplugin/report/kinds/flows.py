@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from eplugin.core.indices import INDICES
 from eplugin.report.page.blocks import Answer, Block, Sections, Summary, Tile
-from eplugin.report.parts import balance, grid, matching, money, record, yields
+from eplugin.report.parts import balance, grid, matching, money, record, sensitivity, yields
 from eplugin.report.wording import ENERGY_LABELS, index_value, percent, period_words, verdict, with_unit
 from eplugin.study.outcome import Outcome
 
@@ -82,7 +82,8 @@ SECTIONS: Sections = {
     ),
     "Grid": (grid.grid_map, grid.duration_curve, grid.dimensioning_rates),
     "PV performance": (yields.yields,),
-    "Economics": money.MONEY,
+    "Economics": (money.economics,),
+    "Sensitivity": (sensitivity.sensitivity,),
     "Data": (record.data_quality,),
     "Checks": (record.checks,),
     "Inputs": (record.inputs,),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import rich.table
@@ -57,6 +57,8 @@ class Table:
     note: str = ""
     words: Sequence[int] = ()
     wide: bool = False
+    total: bool = False
+    """Whether the last row sums up the others."""
 
 
 @dataclass(frozen=True)
@@ -74,19 +76,31 @@ Sections = Mapping[str, Sequence[Builder]]
 
 
 def from_terminal(printed: Iterable[object]) -> Iterator[Block]:
-    """The terminal's tables and lines as blocks, so that both are worded once. A line after a table is its note."""
-    groups: list[tuple[rich.table.Table | None, list[str]]] = [(None, [])]
-    for each in printed:
+    """The terminal's tables and lines as blocks, so that both are worded once.
+
+    A bold line introduces the next table, and any other line is a note on the one before it.
+    """
+    blocks: list[Table | Notes] = []
+    lead = ""
+    for each in [*printed, ""]:
         if isinstance(each, rich.table.Table):
-            groups.append((each, []))
-        elif str(each).strip():
-            groups[-1][1].append(str(each).strip())
-    for table, lines in groups:
-        if table is None:
-            yield from [Notes("", lines)] if lines else []
+            blocks.append(_table(each, lead))
+            lead = ""
             continue
-        headings = [str(column.header) for column in table.columns]
-        rows = list(zip(*([str(cell).strip() for cell in column.cells] for column in table.columns), strict=True))
-        words = [place for place, column in enumerate(table.columns) if column.justify == "left"]
-        title, first = (str(table.title), headings[0]) if table.title else (headings[0], "")
-        yield Table(title, [first, *headings[1:]], rows, " ".join(lines), words, wide=len(headings) > 4)
+        text, bold = str(each).strip(), "bold" in str(getattr(each, "style", ""))
+        for line in filter(None, [lead, "" if bold else text]):
+            if blocks and isinstance(blocks[-1], Table) and line is not lead:
+                blocks[-1] = replace(blocks[-1], note=f"{blocks[-1].note} {line}".strip())
+            else:
+                blocks.append(Notes("", [line]))
+        lead = text if bold else ""
+    return iter(blocks)
+
+
+def _table(table: rich.table.Table, lead: str) -> Table:
+    first, *others = (" ".join(str(column.header).split()) for column in table.columns)
+    rows = list(zip(*([str(cell).strip() for cell in column.cells] for column in table.columns), strict=True))
+    words = [place for place, column in enumerate(table.columns) if column.justify == "left"]
+    title, note = ("", lead) if lead.endswith(".") else (lead, "")
+    title = title or str(table.title or "")
+    return Table(title or first, [first if title else "", *others], rows, note, words, wide=len(others) > 4)

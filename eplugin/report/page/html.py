@@ -83,13 +83,14 @@ def page_html(
 
 
 def _filling_rows(blocks: Sequence[Block]) -> list[tuple[Block, bool]]:
-    """Each block and whether it takes a whole row: a narrow one does if it would stand beside a hole."""
+    """Each block and whether it takes a whole row: a narrow chart does if it would stand beside a hole."""
     placed: list[tuple[Block, bool]] = []
     left = True
     for block, following in zip(blocks, [*blocks[1:], None], strict=True):
-        wide = block.wide or (left and (following is None or following.wide))
+        alone = left and (following is None or following.wide)
+        wide = block.wide or (alone and isinstance(block, Chart))
         placed.append((block, wide))
-        left = wide or not left
+        left = wide or alone or not left
     return placed
 
 

@@ -22,7 +22,7 @@ FLOW_COLOURS = {
     "imported": "#D55E00",
     "exported": "#0072B2",
     "discharge": "#CC79A7",
-    "charge": "#CC79A7",
+    "charge": "#8E4A75",
     "other_generation": "#56B4E9",
     "curtailed": "#999999",
 }
@@ -30,7 +30,7 @@ PALETTE = ("#332288", "#44AA99", "#CC6677", "#DDCC77", "#88CCEE", "#882255", "#9
 MAIN, SECOND, THIRD = PALETTE[:3]
 DASHES = ("solid", "dash", "dot", "dashdot")
 
-_FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
+_FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, Arial, sans-serif'
 _LITERAL = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
 
 
@@ -39,10 +39,9 @@ def literal(text: object) -> str:
     return str(text).translate(_LITERAL)
 
 
-def short(text: object, most: int = 32) -> str:
-    """The same, cut in the middle to fit beside a chart."""
-    text = str(text)
-    return literal(text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}")
+def cut(text: str, most: int = 32) -> str:
+    """A name that is cut in the middle to fit beside a chart."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
 def tint(colour: str, opacity: float) -> str:
@@ -94,12 +93,12 @@ def by_month(table: pd.DataFrame) -> tuple[pd.DataFrame, npt.NDArray[Any], Spec]
         return table, months.astype("datetime64[D]"), time_axis("Month", "%b %Y")
     years = " to ".join(dict.fromkeys(label[:4] for label in table.index))
     names = np.array([MONTHS[int(label[5:]) - 1][:3] for label in table.index])
-    return table, names, axis(f"Month of {years}", type="category", showgrid=False, tickfont={"size": 11})
+    return table, names, axis(f"Month, {years}", type="category", showgrid=False, tickfont={"size": 11})
 
 
 def names_axis(names: Sequence[str], **options: Any) -> Spec:
     """For values at 0, 1, 2 and so on, which stand for `names`. Names that are alike stay apart."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [short(name, 26) for name in names]}
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [literal(cut(name, 26)) for name in names]}
     return {"automargin": True, "showgrid": False, "zeroline": False, "ticklabelstandoff": 6, **ticks, **options}
 
 
@@ -132,12 +131,6 @@ def bars(name: str, x: npt.ArrayLike, y: npt.ArrayLike, colour: str, **options: 
     return _trace("bar", name, x, y, {"marker": {"color": colour, "line": {"width": 0}}, **options})
 
 
-def hatched(trace: Spec) -> Spec:
-    """Bars that differ by more than colour."""
-    pattern = {"shape": "/", "fgcolor": "white", "bgcolor": trace["marker"]["color"], "size": 5, "solidity": 0.4}
-    return trace | {"marker": trace["marker"] | {"pattern": pattern}}
-
-
 def dots(name: str, x: npt.ArrayLike, y: npt.ArrayLike, colour: str, size: float = 6, **options: Any) -> Spec:
     marker = {"color": colour, "size": size, **options.pop("marker", {})}
     return _trace("scatter", name, x, y, {"mode": "markers", "marker": marker, **options})
@@ -166,8 +159,10 @@ def colour_bar(title: str) -> Spec:
         "outlinewidth": 0,
         "len": 300,
         "lenmode": "pixels",
+        "yref": "container",
         "y": 1.0,
-        "yanchor": "bottom",
+        "yanchor": "top",
+        "ypad": 2,
         "exponentformat": "none",
         "separatethousands": True,
     }

@@ -11,12 +11,11 @@ from eplugin.core.indices import INDICES
 from eplugin.report.page import plot
 from eplugin.report.page.blocks import Block, Chart, Table
 from eplugin.report.page.thinning import in_time
-from eplugin.report.parts.series import flow_bars, flow_line, main_flows, partial_months, present
+from eplugin.report.parts.series import COVER_FACTORS, flow_bars, flow_line, main_flows, partial_months, present
 from eplugin.report.wording import ENERGY_LABELS, amount, percent
 from eplugin.study.outcome import Outcome
 
 _MAIN = ("load", "pv", "self_consumed", "imported", "exported")
-_COVER_FACTORS = {"load_cover_factor": "load", "supply_cover_factor": "pv"}
 _HUB = "hub"
 _MOST_MONTHS = 36
 
@@ -69,7 +68,7 @@ def _sankey(kwh: dict[str, float]) -> Chart:
     }
     margin = {"l": 2, "r": 2, "t": 16, "b": 16}
     return Chart(
-        "energy_flow", "Energy flow", note, plot.figure([trace], hovermode="closest", margin=margin, height=280)
+        "energy_flow", "Energy flow", note, plot.figure([trace], hovermode="closest", margin=margin, height=300)
     )
 
 
@@ -90,8 +89,8 @@ def monthly_balance(outcome: Outcome) -> Iterator[Block]:
     if traces:
         yield Chart("monthly_balance", "Monthly balance", note + partial_months(monthly), chart)
     if summary["energy_kwh"]["pv"] and summary["indices"]["load_cover_factor"] is not None:
-        lines = [flow_line(flow, x, 100 * table[name], INDICES[name].label) for name, flow in _COVER_FACTORS.items()]
-        note = " ".join(f"{INDICES[name].label}: {INDICES[name].formula}." for name in _COVER_FACTORS)
+        lines = [flow_line(flow, x, 100 * table[name], INDICES[name].label) for name, flow in COVER_FACTORS.items()]
+        note = " ".join(f"{INDICES[name].label}: {INDICES[name].formula}." for name in COVER_FACTORS)
         share = plot.axis("Cover factor", "%", range=[0, 103], hoverformat=".1f")
         yield Chart("cover_factors", "Monthly cover factors", note, plot.figure(lines, months, share))
 
@@ -132,7 +131,7 @@ def months_table(outcome: Outcome) -> Iterator[Block]:
     if len(monthly) < 2:
         return
     flows = present(summary, *_MAIN)
-    factors = [name for name in _COVER_FACTORS if summary["indices"][name]]
+    factors = [name for name in COVER_FACTORS if summary["indices"][name]]
     headings = ["Month", *(f"{ENERGY_LABELS[flow]}, kWh" for flow in flows), *(INDICES[name].label for name in factors)]
     rows = [
         [str(month), *(amount(row[f"{flow}_kwh"]) for flow in flows), *(percent(row[name]) for name in factors)]
@@ -141,4 +140,4 @@ def months_table(outcome: Outcome) -> Iterator[Block]:
     kwh, indices = summary["energy_kwh"], summary["indices"]
     rows.append(["Whole period", *(amount(kwh[flow]) for flow in flows), *(percent(indices[name]) for name in factors)])
     note = f"The last {_MOST_MONTHS} months; monthly.csv has all." if len(monthly) > _MOST_MONTHS else ""
-    yield Table("Month by month", headings, rows, note, wide=True)
+    yield Table("Month by month", headings, rows, note, wide=True, total=True)

@@ -10,15 +10,16 @@ import pandas as pd
 from eplugin.core.flows import column
 from eplugin.core.indices import INDICES
 from eplugin.matching.profiles import average_day as average_by_month
-from eplugin.report import terminal
 from eplugin.report.page import plot
 from eplugin.report.page.blocks import Block, Chart, Spec, Summary, Table, from_terminal
 from eplugin.report.page.thinning import MOST_POINTS, in_time
 from eplugin.report.parts.series import clock, flow_line, main_flows, power_kw, present, short_flows
+from eplugin.report.terminal import control_table
 from eplugin.report.wording import ENERGY_LABELS, MONTHS, amount, percent
 from eplugin.study.outcome import Outcome
 
 _MIDYEAR, _NEW_YEAR = (6, 7, 8), (12, 1, 2)
+_MOST_OVERLAID_HOURS = 32 * 24
 
 
 def _hour_axis() -> Spec:
@@ -140,12 +141,20 @@ def power(outcome: Outcome) -> Iterator[Block]:
     if flows is None or not shown:
         return
     time, hours = clock(flows), column(flows, "hours")
-    width = 1.4 if len(flows) < 1000 else 0.8
-    lines = [flow_line(flow, *in_time(time, hours, power_kw(flows, flow)), width=width) for flow in reversed(shown)]
+    crowded = outcome.summary["period"]["hours"] > _MOST_OVERLAID_HOURS
+    lines = [
+        flow_line(flow, *in_time(time, hours, power_kw(flows, flow)), width=0.8 if crowded else 1.4) for flow in shown
+    ]
     note = "Drag across the chart to zoom in."
     if len(flows) > MOST_POINTS:
         note = f"Thinned from {len(flows):,} intervals to the highest and lowest of each stretch, so peaks are exact."
     chart = plot.figure(lines, plot.time_axis("Time"), plot.from_zero("Power", "kW"), height=290)
+    if crowded:  # a panel for each flow, from the bottom up, or the last would hide the others
+        for place, (flow, trace) in enumerate(zip(reversed(shown), reversed(lines), strict=True)):
+            number, room = str(place + 1) * (place > 0), [place / len(shown), (place + 0.92) / len(shown)]
+            chart["layout"][f"yaxis{number}"] = plot.from_zero(ENERGY_LABELS[flow], "kW", domain=room)
+            trace["yaxis"] = f"y{number}"
+        chart["layout"] |= {"showlegend": False, "height": 100 + 120 * len(shown)}
     yield Chart("power", "Power over time", note, chart, wide=True)
 
 
@@ -163,4 +172,4 @@ def equipment(outcome: Outcome) -> Iterator[Block]:
         )
         yield Table("Battery", ("", "Without", "With"), rows, note)
     if control := summary.get("control"):
-        yield from from_terminal([terminal._control(control)])
+        yield from from_terminal([control_table(control)])

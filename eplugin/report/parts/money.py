@@ -8,8 +8,8 @@ import numpy as np
 
 from eplugin.report.page import plot
 from eplugin.report.page.blocks import Block, Chart, Spec, Summary, Table, Tile, from_terminal
-from eplugin.report.terminal_economics import economics_tables
-from eplugin.report.wording import percent, with_unit
+from eplugin.report.terminal_economics import FIGURES, economics_tables
+from eplugin.report.wording import percent
 from eplugin.study.outcome import Outcome
 
 _FORMULAS = (
@@ -27,6 +27,26 @@ def money_axis(title: str, currency: str, per: str = "", **options: object) -> S
     return plot.axis(title, f"{currency or 'currency units'}{per}", **{"hoverformat": ",.2f", **options})
 
 
+def figure_axis(name: str, currency: str) -> tuple[Spec, float]:
+    """The axis for one of the investment figures, and what to multiply its values by."""
+    label, form = FIGURES[name]
+    if "%" in form:
+        return plot.axis(label, "%"), 100
+    if "years" in form:
+        return plot.from_zero(label, "years"), 1
+    return money_axis(label, currency, "/kWh" * ("kWh" in form), hoverformat=",.4~r") if "{1}" in form else plot.axis(
+        label
+    ), 1
+
+
+def years_axis() -> Spec:
+    return plot.axis("Time from the purchase", "years", showgrid=False, zeroline=False)
+
+
+def money_text(value: float, currency: str = "") -> str:
+    return f"{value:z,.{0 if abs(value) >= 100 else 2}f} {currency}".strip()
+
+
 def years_text(years: float | None) -> str:
     return "Never" if years is None or years != years else f"{years:.1f} years"
 
@@ -37,9 +57,9 @@ def money_tiles(economics: Summary | None) -> list[Tile]:
         return []
     currency, days = economics["currency"], economics.get("billed_days", 365)
     before, after = economics["bill_without_pv"], economics["bill_with_pv"]
-    bills = "" if None in (before, after) else f"bill {with_unit(after, '')} in place of {with_unit(before, '')}"
-    label = "Saving in the first year" if days >= 363 else f"Saving in {days:.4g} days"
-    tiles = [Tile(label, with_unit(economics["saving"], currency), bills)]
+    bills = "" if None in (before, after) else f"a bill of {money_text(after)} in place of {money_text(before)}"
+    label = "Saving in the first year" if days >= 363.5 else f"Saving in {days:.4g} days"
+    tiles = [Tile(label, money_text(economics["saving"], currency), bills)]
     if economics["npv"] is None:
         return tiles
     years, rate = (economics["assumptions"][key] for key in ("years", "discount_rate"))
@@ -50,7 +70,7 @@ def money_tiles(economics: Summary | None) -> list[Tile]:
     horizon = f"{years} years at {100 * rate:g} %{', extrapolated' * bool(economics.get('extrapolated'))}"
     tiles += [
         Tile("Simple payback", years_text(simple), payback),
-        Tile("Net present value", with_unit(economics["npv"], currency), horizon + irr),
+        Tile("Net present value", money_text(economics["npv"], currency), horizon + irr),
     ]
     if economics["lcoe"] is not None:
         price = economics["retail_price"]
@@ -65,12 +85,32 @@ def money_tiles(economics: Summary | None) -> list[Tile]:
     return tiles
 
 
-def money_tables(outcome: Outcome) -> Iterator[Block]:
-    if economics := outcome.summary.get("economics"):
-        yield from from_terminal(economics_tables(economics))
+def money_verdict(economics: Summary) -> tuple[str, bool | None]:
+    """Whether the investment pays, in a sentence, and whether that is good news."""
+    currency, npv = economics["currency"], economics["npv"]
+    if npv is None:
+        return f"The saving is {money_text(economics['saving'], currency)}.", None
+    years, rate = (economics["assumptions"][key] for key in ("years", "discount_rate"))
+    worth = f"its net present value over {years} years at {100 * rate:g} % is {money_text(npv, currency)}"
+    return f"The investment {'pays' if npv >= 0 else 'does not pay'}: {worth}.", npv >= 0
 
 
-def bills(outcome: Outcome) -> Iterator[Block]:
+def economics(outcome: Outcome) -> Iterator[Block]:
+    """Each of the terminal's tables beside the chart that goes with it."""
+    if not (summary := outcome.summary.get("economics")):
+        return
+    tables = list(from_terminal(economics_tables(summary)))
+
+    def titled(start: str) -> list[Block]:
+        return [table for table in tables[1:] if table.title.startswith(start)]
+
+    blocks = [tables[0], *_bills(outcome), *titled("Over"), *_cash_flow(outcome), *_lcoe(outcome), *_payback(outcome)]
+    blocks += [*titled("Credits"), *_credit_ledger(outcome)]
+    yield from blocks
+    yield from (table for table in tables if not any(table is block for block in blocks))
+
+
+def _bills(outcome: Outcome) -> Iterator[Block]:
     if len(billed := outcome.tables.get("bills", ())) < 2:
         return
     economics = outcome.summary["economics"]
@@ -84,7 +124,7 @@ def bills(outcome: Outcome) -> Iterator[Block]:
     yield Chart("bills", "Monthly bills", note, plot.figure(traces, months, money_axis("Bill", economics["currency"])))
 
 
-def credit_ledger(outcome: Outcome) -> Iterator[Block]:
+def _credit_ledger(outcome: Outcome) -> Iterator[Block]:
     ledger = outcome.tables.get("credits")
     if ledger is None or len(ledger) < 2 or not ledger["earned_kwh"].any():
         return
@@ -99,7 +139,7 @@ def credit_ledger(outcome: Outcome) -> Iterator[Block]:
     yield Chart("credit_ledger", "Credit ledger", note, plot.figure(traces, months, plot.axis("Credits", "kWh")))
 
 
-def cash_flow(outcome: Outcome) -> Iterator[Block]:
+def _cash_flow(outcome: Outcome) -> Iterator[Block]:
     if (cash := outcome.tables.get("cash_flow")) is None:
         return
     economics, years = outcome.summary["economics"], cash.index
@@ -112,12 +152,11 @@ def cash_flow(outcome: Outcome) -> Iterator[Block]:
     note = "The system has paid back where a line stays above zero." + " The loan is left out." * bool(
         cash["loan"].any()
     )
-    x = plot.axis("Time from the purchase", "years", showgrid=False, zeroline=False)
-    chart = plot.figure(traces, x, money_axis("Cash flow", economics["currency"], hoverformat=",.0f"))
+    chart = plot.figure(traces, years_axis(), money_axis("Cash flow", economics["currency"], hoverformat=",.0f"))
     yield Chart("cash_flow", "Cumulative cash flow", note, chart)
 
 
-def lcoe(outcome: Outcome) -> Iterator[Block]:
+def _lcoe(outcome: Outcome) -> Iterator[Block]:
     table = outcome.tables.get("lcoe")
     if table is None or table["lcoe"].isna().all():
         return
@@ -133,14 +172,14 @@ def lcoe(outcome: Outcome) -> Iterator[Block]:
     yield Chart("lcoe", "Levelised cost against the discount rate", note, plot.figure(traces, _rate_axis(), y))
 
 
-def payback(outcome: Outcome) -> Iterator[Block]:
+def _payback(outcome: Outcome) -> Iterator[Block]:
     table = outcome.tables.get("payback")
     if table is None or table["discounted_payback_years"].isna().all() or not table["investment"].any():
         return
     economics, costs = outcome.summary["economics"], table.groupby("cost_factor")
     traces = []
     for (factor, rows), colour in zip(costs, plot.ramp(costs.ngroups), strict=True):
-        name, years = with_unit(rows["investment"].iloc[0], economics["currency"]), rows["discounted_payback_years"]
+        name, years = money_text(rows["investment"].iloc[0], economics["currency"]), rows["discounted_payback_years"]
         if years.notna().any():
             width = 3.2 if np.isclose(factor, 1) else 1.6  # type: ignore[arg-type]
             traces.append(plot.line(name, 100 * rows["discount_rate"], years, colour, width=width))
@@ -163,6 +202,3 @@ def money_formulas(outcome: Outcome) -> Iterator[Block]:
     if economics := outcome.summary.get("economics"):
         rows = _FORMULAS if economics.get("npv") is not None else _FORMULAS[:1]
         yield Table("Economic figures", ("", "Formula"), rows, words=(1,), wide=True)
-
-
-MONEY = (money_tables, bills, credit_ledger, cash_flow, lcoe, payback)

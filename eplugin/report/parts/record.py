@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import platform
 from collections.abc import Iterable, Iterator, Mapping
-from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -12,33 +11,11 @@ import pandas as pd
 
 from eplugin.core.indices import GROUPS
 from eplugin.report.page.blocks import Block, Notes, Table
-from eplugin.report.wording import ENERGY_LABELS, index_value
+from eplugin.report.wording import ENERGY_LABELS, index_value, value_text
 from eplugin.study.compare import flattened
 from eplugin.study.outcome import Outcome
 
-_MOST_ITEMS, _MOST_ROWS, _MOST_LETTERS = 12, 60, 400
-
-
-def file_name(text: str) -> str:
-    """A page is handed on, so it names files without their folders."""
-    path = next((path for path in (PurePosixPath(text), PureWindowsPath(text)) if path.is_absolute()), None)
-    return path.name if path else text
-
-
-def value_text(value: Any) -> str:
-    """Any value of a study or a summary."""
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key} = {value_text(item)}" for key, item in value.items())[:_MOST_LETTERS]
-    if isinstance(value, list | tuple):
-        if len(value) > _MOST_ITEMS:
-            return f"{value_text(value[:3])}, … {value_text(value[-1])} ({len(value):,} values)"
-        nested = any(isinstance(item, Mapping | list) for item in value)
-        return ("; " if nested else ", ").join(map(value_text, value)) or "none"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return "–" if value != value else np.format_float_positional(value, 7, fractional=False, trim="-")
-    return "–" if value is None else file_name(str(value))[:_MOST_LETTERS]
+_MOST_ROWS = 60
 
 
 def _keys(title: str, values: Mapping[str, Any]) -> Table:
@@ -71,7 +48,7 @@ def checks(outcome: Outcome) -> Iterator[Block]:
             for flow, one in check.items()
             if isinstance(one, Mapping)
         ]
-        note = f"A run fails if the two differ by more than {check['tolerance']:g} of the total."
+        note = f"A run fails if the two differ by more than {value_text(100.0 * check['tolerance'])} %."
         headings = ("", "Meter", "eplugin, kWh", "EnergyPlus, kWh")
         yield Table("Totals against the engine's own meters", headings, rows, note, words=(1,), wide=True)
     if changes := summary.get("engine", {}).get("model_changes"):

@@ -15,6 +15,9 @@ from eplugin.report.page.thinning import Times
 from eplugin.report.wording import ENERGY_LABELS
 from eplugin.study.outcome import Outcome
 
+COVER_FACTORS = {"load_cover_factor": "load", "supply_cover_factor": "pv"}
+"""Each takes the colour of the flow that it is a share of."""
+
 
 def present(summary: Summary, *flows: str) -> list[str]:
     """Those of the flows that are known and not zero throughout."""
