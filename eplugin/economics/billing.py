@@ -56,10 +56,12 @@ def bill(
     demand = buy * _demand(tariff, months, usage.peak_kw)
     fixed = buy * (tariff.fixed_per_month * months.coverage + tariff.fixed_per_day * months.days)
     credit_charge, income = buy * credit_charge, sell * income
-    charges = energy + demand + fixed + credit_charge
+    charges = energy + (demand + fixed + credit_charge)
     minimum = buy * _unused_minimum_kwh(tariff, months, billed)
     if tariff.minimum_per_month or tariff.minimum_per_year:
-        minimum = minimum + _top_up(tariff, buy * months.coverage, charges + minimum - income)
+        # A cash-out, and the income of a meter of its own, are paid apart from the bill.
+        owed = charges + minimum - income * (tariff.compensation.kind == "net_billing")
+        minimum = minimum + _top_up(tariff, buy * months.coverage, owed)
     charges = charges + minimum
     vat = tariff.vat * charges
     parts = np.broadcast_arrays(energy, demand, fixed, minimum, credit_charge, vat, income, charges + vat - income)
@@ -106,9 +108,9 @@ def _unused_minimum_kwh(tariff: Tariff, months: Months, billed: Floats) -> Float
 
 
 def _top_up(tariff: Tariff, scale: Floats, owed: Floats) -> Floats:
-    """What lifts each month, then each year, to its minimum. Income beyond all charges is still paid."""
+    """What lifts each month, then each year, to its minimum. A month's income beyond all its charges is still paid."""
     top_up = np.maximum(tariff.minimum_per_month * scale - np.maximum(owed, 0), 0)
-    short = tariff.minimum_per_year * scale.mean(axis=-1) - np.maximum((owed + top_up).sum(axis=-1), 0)
+    short = tariff.minimum_per_year * scale.mean(axis=-1) - (np.maximum(owed, 0) + top_up).sum(axis=-1)
     is_last = (np.cumsum(scale[..., ::-1] > 0, axis=-1)[..., ::-1] == 1) & (scale > 0)
     with_year: Floats = top_up + is_last * np.maximum(short, 0)[..., None]
     return with_year

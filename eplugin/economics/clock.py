@@ -62,7 +62,7 @@ def read_clock(timeline: Timeline, tariff: Tariff) -> Clock:
     }
     standard = np.array([winter[year].total_seconds() * 1000 for year in dates.year])
     date = MONTH_STARTS[dates.month.to_numpy() - 1] + dates.day.to_numpy() - 1
-    day_type = np.where(_is_holiday(dates, date, tariff), DAY_TYPES.index("holidays"), dates.dayofweek)
+    day_type = np.where(_is_holiday(dates, date, tariff), DAY_TYPES.index("holidays"), dates.day_of_week)
     slot = np.searchsorted(slots, local % DAY // _MINUTE, side="right") - 1
     moment = date[day], day_type[day], (offset > standard[day]).astype(int), slot
     return Clock(

@@ -8,7 +8,7 @@ import numpy as np
 
 from eplugin.core.flows import Floats
 from eplugin.economics.buckets import Months
-from eplugin.economics.schedule import MONTH_STARTS
+from eplugin.economics.schedule import MONTH_STARTS, slot_starts
 from eplugin.economics.tariff import Tariff
 
 
@@ -45,6 +45,7 @@ def run_ledger(tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Flo
     floor = tariff.minimum_kwh * months.coverage.reshape(count, 1)
     dearest_first = np.argsort(tariff.credit_values, kind="stable")[::-1].tolist()
     room = np.maximum(due.sum(axis=1) - floor, 0)
+    net_export = earned.sum(axis=1) - due.sum(axis=1) if rules.cash_out_of == "net_surplus" else None
     for period in dearest_first:
         offset = np.minimum(due[:, period], earned[:, period])
         if not rules.nets_below_minimum:
@@ -58,6 +59,7 @@ def run_ledger(tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Flo
     is_paid = (prices != 0).astype(float)
     total = np.cumsum(earned, axis=0)
     balance = np.zeros_like(earned[0])
+    surplus = np.zeros_like(room[0])
     used, paid_out, lapsed, left, cash = np.zeros((5, *room.shape))
     for month in np.flatnonzero(months.coverage.ravel()).tolist():
         of_year = (months.first + month) % 12
@@ -65,9 +67,14 @@ def run_ledger(tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Flo
         for source, target, ratio in transfers[of_year]:
             if np.count_nonzero(balance[source]):
                 _spend(balance[source], due[month, target], room[month], used[month], ratio)
+        if net_export is not None:
+            surplus = np.maximum(surplus + net_export[month], 0)
         if of_year + 1 == rules.cash_out_month:
-            cash[month], paid_out[month], lapsed[month] = prices @ balance, is_paid @ balance, (1 - is_paid) @ balance
-            balance[:] = 0
+            held = balance.sum(axis=0)
+            paid = balance if net_export is None else balance * np.minimum(surplus / np.where(held > 0, held, 1), 1)
+            cash[month], paid_out[month] = prices @ paid, is_paid @ paid
+            lapsed[month] = np.maximum(held - paid_out[month], 0)
+            balance[:] = surplus[:] = 0
         if rules.expiry_months is not None and month >= rules.expiry_months:
             young = np.minimum(balance, total[month] - total[month - rules.expiry_months])
             lapsed[month] += (balance - young).sum(axis=0)
@@ -93,14 +100,22 @@ def _spend(balance: Floats, due: Floats, room: Floats, used: Floats, ratio: floa
 def _transfers(tariff: Tariff, order: list[int]) -> list[list[tuple[int, int, float]]]:
     """For each month of the year, in order: whose credits serve which period, and how many kWh each one offsets."""
     across, values = tariff.compensation.across_periods, tariff.credit_values
+    table, minutes = tariff.period_table(), np.diff(slot_starts(tariff.rules), append=24 * 60)
+    # By [month, period, day type, slot]: on how many days the period holds.
+    held = np.array(
+        [[(days == one).sum(axis=(0, 2)) for one in range(len(order))] for days in np.split(table, MONTH_STARTS[1:])]
+    )
     by_month = []
-    for table in np.split(tariff.period_table(), MONTH_STARTS[1:]):
-        in_season = np.bincount(table.ravel(), minlength=len(order)) > 0
+    for own in held:
+        in_season = own.any(axis=(1, 2))
+        # The period that now holds at most of the times of the week at which each other one does in its season.
+        heir = np.einsum("sdt,pdt,t->sp", held.sum(axis=0), own, minutes).argmax(axis=1)
         others = [
             (source, target, values[source] / values[target] if across == "by_value" else 1.0)
             for target in order
             for source in order
-            if source != target and in_season[target] and not (across == "out_of_season" and in_season[source])
+            if source != target and in_season[target]
+            if across != "out_of_season" or (not in_season[source] and heir[source] == target)
         ]
         by_month.append([(period, period, 1.0) for period in order] + others)
     return by_month

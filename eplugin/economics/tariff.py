@@ -19,6 +19,7 @@ Texts = Annotated[tuple[str, ...], OneOrMore]
 _NET_METERING_KEYS = (
     "expiry_months",
     "cash_out_month",
+    "cash_out_of",
     "across_periods",
     "nets_below_minimum",
     "charge_per_kwh",
@@ -93,6 +94,7 @@ class Compensation(Settings):
 
     expiry_months: int | None = Field(default=None, ge=0, le=1200)
     cash_out_month: Month | None = None
+    cash_out_of: Literal["credits", "net_surplus"] = "credits"
     across_periods: Literal["out_of_season", "by_value", "kwh_for_kwh"] = "out_of_season"
     nets_below_minimum: bool = False
     charge_per_kwh: Amount = 0

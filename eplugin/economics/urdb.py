@@ -22,7 +22,7 @@ _PRICED = """energyratestructure energyweekdayschedule energyweekendschedule dem
     fixedmonthlycharge mincharge minchargeunits minmonthlycharge annualmincharge dgrules usenetmetering"""
 _KNOWN = {*_DESCRIPTIVE.split(), *_PRICED.split(), *_UNITS_OF_DEMAND}
 _METERING: dict[str, dict[str, Any]] = {
-    "net metering": {"kind": "net_metering", "cash_out_month": 12},
+    "net metering": {"kind": "net_metering", "cash_out_month": 12, "cash_out_of": "net_surplus"},
     "net billing instantaneous": {"kind": "net_billing"},
     "net billing hourly": {"kind": "net_billing", "window": 60},
     "buy all sell all": {"kind": "feed_in"},
@@ -65,6 +65,8 @@ def _convert(rate: dict[str, Any]) -> dict[str, Any]:
         for number, when in _schedule(rate, "energy").items()
     }
     compensation, examples = _metering(rate)
+    # The database does not say how tiers meet periods. This is how SAM reads it.
+    in_order = compensation["kind"] != "net_metering" and len(periods) > 1 and any(len(tiers) > 1 for tiers in energy)
     return {
         "format": 1,
         "title": ", ".join(str(rate[key]) for key in ("utility", "name") if key in rate),
@@ -73,6 +75,7 @@ def _convert(rate: dict[str, Any]) -> dict[str, Any]:
         "examples": examples,
         "currency": "USD" if rate.get("country", "USA") == "USA" else "",
         "tier_bounds": "per_day" if units == {"kwh daily"} else "per_month",
+        "tier_filling": "in_order" if in_order else "shared",
         **_fixed_and_minimum(rate),
         "periods": periods if len(periods) > 1 else {name: {**one, "when": []} for name, one in periods.items()},
         "demand": _demand(rate),
