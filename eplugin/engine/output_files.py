@@ -18,7 +18,6 @@ from eplugin.core.files import check_file, detect_encoding, read_text
 
 LIMIT_MB = 4000
 LIMIT_CSV_MB = 1000
-FREQUENCIES = ("timestep", "hourly")
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _CSV_COLUMN = re.compile(r"(.*?)\s*\[(.*?)\]\s*\((\w[\w ]*)\)\s*")
@@ -78,7 +77,7 @@ def read_outputs(path: Path, wanted: Wanted) -> Outputs:
     check_file(path, "EnergyPlus output", LIMIT_MB)
     reader = {"sql": _from_sql, "eso": _from_eso, "csv": _from_csv}[kind_of(path) or "eso"]
     try:
-        return reader(path, lambda output: output.frequency in FREQUENCIES and wanted(output))
+        return reader(path, wanted)
     except (ValueError, IndexError, sqlite3.Error) as error:
         cause = f"this is not a complete EnergyPlus output ({str(error).strip()[:80]})"
         raise InputError(cause, file=path, remedy=_AGAIN) from None
@@ -99,8 +98,8 @@ def _from_sql(path: Path, wanted: Wanted) -> Outputs:
         chosen = [index for index, output in listed.items() if wanted(output)]
         has_year = any(column[1] == "Year" for column in database.execute("PRAGMA table_info(Time)"))
         rows = database.execute(
-            f"SELECT ReportDataDictionaryIndex, t.EnvironmentPeriodIndex, {'IFNULL(Year, 0)' if has_year else 0}, Month, "
-            "Day, 60 * Hour + Minute, DayType, Value FROM ReportData JOIN Time t USING (TimeIndex) "
+            f"SELECT ReportDataDictionaryIndex, t.EnvironmentPeriodIndex, {'IFNULL(Year, 0)' if has_year else 0}, "
+            "Month, Day, 60 * Hour + Minute, DayType, Value FROM ReportData JOIN Time t USING (TimeIndex) "
             "JOIN EnvironmentPeriods USING (EnvironmentPeriodIndex) WHERE EnvironmentType = 3 AND NOT "
             f"IFNULL(WarmupFlag, 0) AND ReportDataDictionaryIndex IN ({','.join(map(str, chosen))}) ORDER BY TimeIndex"
         ).fetchall()
@@ -123,7 +122,7 @@ def _from_eso(path: Path, wanted: Wanted) -> Outputs:
         for line in lines:
             code, _, rest = line.partition(",")
             if code in rows:
-                rows[code].append((*now, float(rest)))
+                rows[code].append((*now, float(rest.partition(",")[0])))
             elif code == "2":
                 _, month, day, _, hour, _, minute, day_type = rest.strip().split(",")
                 now = (period, 0, int(month), int(day), (int(hour) - 1) * 60 + round(float(minute)), day_type)
@@ -173,7 +172,7 @@ def _from_csv(path: Path, wanted: Wanted) -> Outputs:
 
 def _csv_periods(rows: pd.DataFrame) -> pd.Series[int]:
     """A new period starts with any day that does not follow the one before."""
-    day = pd.to_datetime(rows[["month", "day"]].assign(year=2000)).dt.dayofyear
+    day = pd.to_datetime(rows[["month", "day"]].assign(year=2000)).dt.day_of_year
     follows = (day.diff() % 366 == 1) | ((day == 61) & (day.shift() == 59))
     return ((rows["end_minute"].diff() <= 0) & ~follows).cumsum()
 

@@ -13,11 +13,13 @@ import pandas as pd
 from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats, make_flows
 from eplugin.core.totals import ENERGY_COLUMNS, POA_COLUMN
-from eplugin.engine.output_files import FREQUENCIES, Output, Outputs, kind_of, read_outputs
+from eplugin.engine.output_files import Output, Outputs, kind_of, read_outputs
+from eplugin.live.native import SITE_OUTPUTS
 
 DEFAULT_YEAR = 2017
 """The engine's own choice where a run period names neither a year nor a weekday."""
 
+FREQUENCIES = ("timestep", "hourly")
 _OURS = "pythonplugin:outputvariable"
 _KWH = {"J": 1 / 3.6e6, "kJ": 1 / 3600, "MJ": 1 / 3.6, "GJ": 1e3 / 3.6, "Wh": 1e-3, "kWh": 1.0}
 _KW = {"W": 1e-3, "kW": 1.0}
@@ -71,6 +73,8 @@ class EngineFlows:
     file: Path
     zone_known: bool
     latitude: float | None
+    pv_kwp: float | None = None
+    grid_kw: float | None = None
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -111,13 +115,21 @@ def _is_ours(output: Output) -> bool:
     return output.name == _OURS and output.key.startswith("eplugin ")
 
 
+def _is_wanted(output: Output) -> bool:
+    if _is_ours(output):
+        return output.frequency == ("daily" if output.key.removeprefix("eplugin ") in SITE_OUTPUTS else "timestep")
+    return output.name in _NAMES and output.frequency in FREQUENCIES
+
+
 def _read_file(file: Path, year: int | None, offset_hours: float | None) -> EngineFlows:
-    outputs = read_outputs(file, lambda output: _is_ours(output) or output.name in _NAMES)
+    outputs = read_outputs(file, _is_wanted)
     series = {output: rows for output, rows in outputs.series.items() if len(rows)}
     if outputs.series and not series:
         remedy = "Switch on weather-file run periods in SimulationControl, for two days or more, and run it again."
         raise InputError("the file holds only design days", file=file, remedy=remedy)
-    site = outputs.site or _site_beside(file)
+    echo = _text_beside(file, ".eio")
+    series = {output: _in_run_period(rows, echo) for output, rows in series.items()}
+    site = outputs.site or _site_in(echo)
     offset = float(site[3]) if site else offset_hours
     result = EngineFlows(pd.DataFrame(), file, offset is not None, float(site[1]) if site else None)
     if offset is None:
@@ -127,7 +139,9 @@ def _read_file(file: Path, year: int | None, offset_hours: float | None) -> Engi
     zone = dt.timezone(dt.timedelta(hours=offset or 0))
     ours = {output.key.removeprefix("eplugin "): rows for output, rows in series.items() if _is_ours(output)}
     if "load_kwh" in ours and {"pv_kwh", "imported_kwh", "exported_kwh", "self_consumed_kwh"} <= ours.keys():
-        start, hours = _intervals(ours["load_kwh"], zone, year, result)
+        told = {name: round(float(ours[name]["value"].iloc[-1]), 6) for name in SITE_OUTPUTS if name in ours}
+        result.pv_kwp, result.grid_kw = told.get("pv_kwp") or None, told.get("grid_kw") or None
+        start, hours = _intervals(ours["load_kwh"], zone, year or round(told.get("first_year", 0)), result)
         names = [name for name in (*ENERGY_COLUMNS, POA_COLUMN, "storage_kwh") if name in ours]
         columns = {name: _values(ours[name], len(start), file) for name in names}
         result.decisions.insert(0, f"{file.name}: the flows are those that eplugin's plugins wrote during the run.")
@@ -154,9 +168,23 @@ def _text_beside(file: Path, suffix: str) -> str:
         return ""
 
 
-def _site_beside(file: Path) -> list[str] | None:
+def _in_run_period(rows: pd.DataFrame, echo: str) -> pd.DataFrame:
+    """Rows without a year get that of the one run period in the .eio file, which also shows design days beside it."""
+    periods = re.findall(r",WeatherFileRunPeriod,(\d\d)/(\d\d)/(\d{4}),(\d\d)/(\d\d)/(\d{4}),", echo)
+    if len(periods) != 1 or rows["year"].any():
+        return rows
+    first, last = (int(year + month + day) for month, day, year in (periods[0][:3], periods[0][3:]))
+    if last - first >= 10_000:
+        return rows.assign(year=first // 10_000)
+    date = rows["month"] * 100 + rows["day"]
+    rows = rows.assign(year=first // 10_000 + (date < first % 10_000), period=0)
+    inside = rows[rows["year"] * 10_000 + date <= last].sort_values("year", kind="stable")
+    return inside.reset_index(drop=True) if len(inside) else rows
+
+
+def _site_in(echo: str) -> list[str] | None:
     number = r"\s*(-?\d+\.?\d*),"
-    found = re.search(rf"^\s*Site:Location,(.*?),{number * 3}", _text_beside(file, ".eio"), re.MULTILINE)
+    found = re.search(rf"^\s*Site:Location,(.*?),{number * 3}", echo, re.MULTILINE)
     return list(found.groups()) if found else None
 
 
@@ -197,8 +225,9 @@ def _missing(have: set[str], equipment: str, listed: set[str]) -> list[str]:
 
 def _not_enough(file: Path, meters: list[str], cause: str = "") -> InputError:
     objects = "\n".join(f"  Output:Meter, {meter}, Timestep;" for meter in meters)
+    cause = cause or "the file lacks outputs that the flows need, hourly or by timestep"
     return InputError(
-        f"{cause or 'the file lacks outputs that the flows need, hourly or by timestep'}. Add these to the model:\n{objects}",
+        f"{cause}. Add these to the model:\n{objects}",
         file=file,
         remedy="Then run it again; or give the model itself to `eplugin run`, which needs no outputs.",
     )
@@ -253,8 +282,8 @@ def _likely_year(rows: pd.DataFrame, later: pd.Series[int], result: EngineFlows)
         result.decisions.append(f"The run is placed in {years[0]}, whose weekdays it has; --year chooses another year.")
     else:
         result.warnings.append(
-            f"The file gives neither year nor weekdays, so the run is placed in {years[0]}. Day types and tariff periods "
-            "are right only if the model's calendar is that year's; --year chooses another."
+            f"The file gives neither year nor weekdays, so the run is placed in {years[0]}. Day types and tariff "
+            "periods are right only if the model's calendar is that year's; --year chooses another."
         )
     return years[0]
 

@@ -10,6 +10,7 @@ from eplugin.core.flows import Floats, column, make_flows, match, starts
 from eplugin.measured.notes import Notes, duration
 
 _TOLERANCE = 0.01
+_MOST_LOST = 0.15
 _MATCHED = frozenset({"self_consumed", "imported", "exported", "pv_exported"})
 
 
@@ -38,7 +39,7 @@ def balance(table: pd.DataFrame, cooling_cop: float | None, notes: Notes) -> tup
     matched = flows["pv_kwh"].any() and flows["load_kwh"].any()
     if coarse and matched and (not metered or "net" in table) and not unknown:
         notes.warn(
-            f"Totals over {duration(float(np.median(hours)) * 3600)} do not show when PV met the load, so "
+            f"Steps of {duration(float(np.median(hours)) * 3600)} do not show when PV met the load, so "
             "self-consumption, import and export are unknown. Add the meter's import and export, or use hourly data."
         )
         unknown = _MATCHED
@@ -62,6 +63,11 @@ def _from_meters(
     zero, none = np.zeros(len(hours)), frozenset[str]()
     if load is not None and pv is not None:
         if imported is None and exported is None:
+            if (sunny := pv > pv.max() / 2).sum() > 10 and (load[sunny] <= _TOLERANCE * load.mean()).mean() > 0.3:
+                notes.warn(
+                    "The load is zero in much of the sunshine, as a grid meter's import is. If it is that, the cover "
+                    "factors are too low: name it with --import, and give --export."
+                )
             return match(start, hours, load, pv), none, False
         bought = load - pv + exported if imported is None and exported is not None else imported
         assert bought is not None
@@ -69,9 +75,12 @@ def _from_meters(
         error = np.abs(pv + bought - load - sold).sum() + np.maximum(np.maximum(-bought, -sold), 0).sum()
         error += np.maximum(sold - pv, 0).sum()
         if error > _TOLERANCE * load.sum():
+            kept = (pv + bought - load - sold).sum() / (pv + bought).sum()
+            if imported is not None and exported is not None and -2 * _TOLERANCE < kept < _MOST_LOST:
+                return _with_storage(start, hours, kwh, notes), none, True
             notes.warn(
-                f"Load, PV, import and export do not balance, by {error:,.1f} kWh: is there a battery? The figures come "
-                "from load and PV alone. Name --import and --export, without --load, to use the grid meter."
+                f"Load, PV, import and export do not balance, by {error:,.1f} kWh, so the figures come from load and PV "
+                "alone. Check their units, or name --import and --export, without --load, to use the grid meter."
             )
             return match(start, hours, load, pv), none, False
         return _flows(start, hours, load, pv, np.clip(pv - sold, 0, np.minimum(load, pv))), none, True
@@ -101,6 +110,25 @@ def _from_meters(
 def _flows(start: pd.DatetimeIndex, hours: Floats, load: Floats, pv: Floats, used: Floats) -> pd.DataFrame:
     grid = {"imported_kwh": load - used, "exported_kwh": pv - used, "pv_exported_kwh": pv - used}
     return make_flows(start, hours, load_kwh=load, pv_kwh=pv, self_consumed_kwh=used, **grid)
+
+
+def _with_storage(start: pd.DatetimeIndex, hours: Floats, kwh: dict[str, Floats], notes: Notes) -> pd.DataFrame:
+    """All four stay as measured, and what they leave over went into or came out of storage."""
+    load, pv, imported, exported = (kwh[role] for role in ("load", "pv", "imported", "exported"))
+    left = pv + imported - load - exported
+    charge, discharge = np.maximum(left, 0), np.maximum(-left, 0)
+    notes.warn(
+        f"Load, PV, import and export balance only with storage: {charge.sum():,.1f} kWh in and {discharge.sum():,.1f} "
+        "kWh out. If there is no battery, check the meters' clocks, or name only --load and --pv."
+    )
+    both = np.minimum(imported, exported)
+    grid = {"imported_kwh": imported, "exported_kwh": exported, "charge_kwh": charge, "discharge_kwh": discharge}
+    direct = np.maximum(np.minimum(load - both, pv - np.minimum(exported, pv)), 0)
+    spilled = np.minimum(exported, pv - direct)
+    share = min((pv - direct - spilled).sum() / charge.sum(), 1) if charge.any() else 0
+    from_storage = np.minimum(discharge, load - direct)
+    used, sold = direct + share * from_storage, spilled + share * (exported - spilled)
+    return make_flows(start, hours, load_kwh=load, pv_kwh=pv, self_consumed_kwh=used, pv_exported_kwh=sold, **grid)
 
 
 def _from_grid(

@@ -187,7 +187,7 @@ class _Flags:
         flagged = _covering(first[long], end[long], len(kw))
         hours = float(self.energy.hours[flagged].sum())
         if hours:
-            self._warn(f"the value is stuck for {duration(hours * HOUR)}", flagged)
+            self._warn(f"the value is stuck for {duration(hours * HOUR)} in all", flagged)
         return hours
 
     def at_night(self, kw: Floats, clock: Ints) -> float:

@@ -20,7 +20,7 @@ HOUR = 3600
 _ABSENT = NONE * DAY
 
 # One zone for each set of clock-change rules that a file without a zone is tried against.
-_RULES = (
+RULES = (
     *("Europe/Brussels", "Europe/London", "Europe/Athens", "America/New_York", "Australia/Sydney"),
     *("Pacific/Auckland", "America/Sao_Paulo", "America/Santiago"),
 )
@@ -138,7 +138,7 @@ def _zone_of_offsets(utc: Ints, offset: Ints, stated: dt.tzinfo | None, notes: N
     changes = np.flatnonzero(np.diff(offset))[:200]
     some = np.r_[changes, changes + 1, np.arange(0, len(utc), len(utc) // 500 + 1)]
     others = ("America/Chicago", "America/Denver", "America/Los_Angeles", "America/Halifax", "America/Anchorage")
-    for zone in filter(None, (stated, *map(ZoneInfo, (*_RULES, *others, "Australia/Adelaide", "Atlantic/Azores")))):
+    for zone in filter(None, (stated, *map(ZoneInfo, (*RULES, *others, "Australia/Adelaide", "Atlantic/Azores")))):
         if (to_clock(utc[some], zone) - utc[some] == offset[some]).all():
             return zone
     notes.warn("The stamps' offsets change in a way that names no zone, so results are in standard time. Set --tz.")
@@ -178,7 +178,7 @@ def _fit_clock(
     """The zone whose changes the stamps show, and the step to take off first where a stamp is "start plus a step"."""
     order = np.argsort(clock, kind="stable")
     times, best, best_score = clock[order], (zone, 0), 0
-    for candidate in [zone] if zone else map(ZoneInfo, _RULES):
+    for candidate in [zone] if zone else map(ZoneInfo, RULES):
         spans = _changes(clock, candidate)
         for shift in (0, step) if may_end else (0,):
             score = 0

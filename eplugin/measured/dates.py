@@ -95,7 +95,7 @@ def _read_fields(shape: str, spans: Spans, letters: npt.NDArray[np.uint8]) -> di
         fields = {"day": number("day") if "day" in spans else 1, "month": month, "year": number("year"), "open": 0}
     if "hour" in spans:
         hour, minute, second = number("hour"), number("minute"), number("sec")
-        valid = (minute < 60) & (second <= 60) & (hour <= (12 if "half" in spans else 24))
+        valid = (minute < 60) & (second <= 60) & (hour <= (12 if "half" in spans else 25))
         hour = hour % 12 + 12 * (text("half") == "p") if "half" in spans else hour
         fields["seconds"] = np.where(valid, hour * 3600 + minute * 60 + second, -1)
     if "sign" in spans:

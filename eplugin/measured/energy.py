@@ -35,6 +35,7 @@ class Energy:
     spread: Mask
     zone: dt.tzinfo
     raw_kwh: float
+    counter: bool
 
     @property
     def hours(self) -> Floats:
@@ -92,7 +93,8 @@ def read_energy(
             scale = np.maximum(cover, 0.5)
             scale[[0, -1]] = 1  # the file merely starts or ends inside these
             kwh += np.where(cover >= 0.5, amount / scale, np.nan)
-    energy = Energy(name, edges, kwh, spread, zone, float(sum(np.nansum(part.kwh) for part in parts)))
+    raw_kwh = float(sum(np.nansum(part.kwh) for part in parts))
+    energy = Energy(name, edges, kwh, spread, zone, raw_kwh, all(part.counter for part in parts))
     even = energy.step >= intervals.LONG_STEP or all(np.mean(p.end - p.start == energy.step) > 0.95 for p in parts)
     step = duration(energy.step)
     recording.notes.decide(f"The step is {step}." if even else f"Uneven steps are brought to a step of {step}.")

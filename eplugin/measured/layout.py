@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from eplugin.measured.settings import UNITS
@@ -49,6 +50,15 @@ def find_layout(rows: Rows) -> Layout | None:
     width = max(named_width, *map(len, rows[first:]))
     score = (anchor_kind == "date", sum(name in ("date", "time", "number") for name in kinds[:named_width]))
     return Layout(first, names[:width], kinds[:width], [row for row in rows[:top] if any(row)], named_width, score)
+
+
+def stated(preamble: Rows, label: str) -> Iterator[tuple[str, str]]:
+    """Each cell above the table that begins with the pattern `label`, with each text after it or under it."""
+    for row, below in zip(preamble, [*preamble[1:], []], strict=False):
+        for at, cell in enumerate(row):
+            name, _, rest = plain(cell).lstrip("# ").partition(":")
+            if re.match(rf"({label})\b", name):
+                yield from ((name, plain(text)) for text in (rest, *row[at + 1 : at + 2], *below[at : at + 1]))
 
 
 def _usual(kinds: list[str]) -> str:

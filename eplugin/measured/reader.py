@@ -16,6 +16,8 @@ from eplugin.core.flows import Floats
 from eplugin.measured import intervals
 from eplugin.measured.clock import Timeline, distinct, place_in_time, to_index
 from eplugin.measured.dates import Ints
+from eplugin.measured.elapsed import with_clock_readings
+from eplugin.measured.layout import stated
 from eplugin.measured.notes import Notes, counted
 from eplugin.measured.numbers import MARKS, implied_mark, parse_numbers, proven_mark, unit_in_cells
 from eplugin.measured.settings import UNITS, DataFile
@@ -204,7 +206,7 @@ def open_recording(options: DataFile, notes: Notes | None = None) -> Recording:
     # The fast parser takes only the columns whose sample leaves no doubt about the decimal mark.
     quick = {column for column in numeric if marks[column] == mark != table.separator}
     columns = table.read(set(range(len(table.layout.names))) - quick, quick, mark if quick else ".")
-    stamps = read_stamps(table, when, columns, options, notes)
+    stamps = with_clock_readings(read_stamps(table, when, columns, options, notes), table, options.tz, notes)
     columns = {column: columns[column] for column in others}
     numeric = [column for column in numeric if table.cells(column) or any(map(str.strip, set(columns[column])))]
     register, channels = _channels(table, stamps, columns, numeric, notes)
@@ -243,17 +245,20 @@ def _channels(
     key = _register_column(table, stamps, columns)
     numeric = [column for column in numeric if column != key and not _is_label(table, column)]
     readings = [column for column in numeric if _VALUE.fullmatch(words(names[column]))][:1] or numeric
-    unit_column = next((n for n in columns if n not in numeric and _UNIT.fullmatch(words(names[n]))), None)
+    unit_column = next((n for n in columns if n not in numeric and _holds_units(table, n)), None)
+    above = {UNITS[text] for _, text in stated(table.layout.preamble, _UNIT.pattern) if text in UNITS}
+    general = above.pop() if len(above) == len(readings) == 1 else None
 
     def unit(column: int, label: str, rows: Ints) -> str | None:
         if unit_column is not None and column in readings:
-            stated = {plain(str(cell)) for cell in set(columns[unit_column][rows])} - {""}
-            if len(stated) > 1:
-                cause = f"{label!r} is in different units: {', '.join(sorted(stated))}"
+            found = {plain(str(cell)) for cell in set(columns[unit_column][rows])} - {""}
+            if len(found) > 1:
+                cause = f"{label!r} is in different units: {', '.join(sorted(found))}"
                 raise InputError(cause, file=table.path, remedy="Export it in one unit.")
-            if stated:
-                return UNITS.get(stated.pop())
-        return unit_in_cells(table.cells(column)) or unit_in(names[column]) or unit_in(label)
+            if found:
+                return UNITS.get(found.pop())
+        own = unit_in_cells(table.cells(column)) or unit_in(names[column]) or unit_in(label)
+        return own or (general if column in readings else None)
 
     if key is None:
         channels = [Channel(names[column], unit(column, names[column], stamps.rows), column) for column in numeric]
@@ -266,6 +271,11 @@ def _channels(
             name = str(label).strip() + (f" {names[column]}" if len(readings) > 1 else "")
             channels.append(Channel(name, unit(column, name, stamps.rows[register == code]), column, code))
     return register.astype(np.int64), channels
+
+
+def _holds_units(table: Table, column: int) -> bool:
+    cells = set(map(plain, table.cells(column)))
+    return bool(_UNIT.fullmatch(words(table.layout.names[column])) or (cells and cells <= UNITS.keys()))
 
 
 def _is_label(table: Table, column: int) -> bool:

@@ -51,6 +51,8 @@ def read_measurements(source: DataSource, notes: Notes, *, modelled_pv: bool = F
             cause = f"the file does not give a unit for {channels[0].name!r}"
             raise InputError(cause, file=source.file, remedy="Give --cooling-unit.")
         series[role] = _cleaned(recording, channels, role, unit, source)
+    if all(energy.counter for energy, _ in series.values()):
+        notes.withdraw("of each interval")  # a counter is read at an instant
     zone_known = recording.timeline.zone_known
     if source.pv_file:
         second = _open_pv_file(source, recording)

@@ -15,9 +15,30 @@ _MONTH_NAMES = (
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES.split("|"), 1) for name in names.split()}
 
 ZONE_HOURS = {
-    "z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2,
-    "eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
-    "brt": -3, "brst": -2, "aest": 10, "aedt": 11,
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "wet": 0,
+    "west": 1,
+    "bst": 1,
+    "cet": 1,
+    "cest": 2,
+    "mez": 1,
+    "mesz": 2,
+    "eet": 2,
+    "eest": 3,
+    "est": -5,
+    "edt": -4,
+    "cst": -6,
+    "cdt": -5,
+    "mst": -7,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
+    "brt": -3,
+    "brst": -2,
+    "aest": 10,
+    "aedt": 11,
 }
 
 MISSING = frozenset({"", "-", "--", "---", "nan", "na", "n/a", "n/e", "null", "none", "unknown", "unavailable", "#n/a"})
@@ -40,7 +61,7 @@ _DATE = [re.compile(_WEEKDAY + pattern + "(?!0)") for pattern in _DATES]
 _HALF = r"(?: ?(?P<half>[ap])\.? ?m\b\.?)"
 _ZONE_NAME = rf"(?: ?\(?(?P<zone>{'|'.join(sorted(ZONE_HOURS, key=len, reverse=True))})(?![a-z])\)?)"
 _TIMES = (
-    rf"(?P<hour>00?)[:.h](?P<minute>00)(?:[:.](?P<sec>00)(?:[.,]0+)?)?(?!0){_HALF}?{_ZONE_NAME}?",
+    rf"(?P<hour>00?)[:.h](?P<minute>00)(?:[:.](?P<sec>00)(?:[.,]0+)?)?(?!0){_HALF}?(?:{_ZONE_NAME}| \(?dst\)?)?",
     rf"(?P<hour>00?){_HALF}{_ZONE_NAME}?",
     rf"(?P<hour>00)(?P<minute>00)(?P<sec>00)?(?!0){_ZONE_NAME}?",
 )
@@ -73,7 +94,7 @@ def words(name: str) -> str:
 def unit_in(name: str) -> str | None:
     """The unit of power or energy that a column's name states. Units such as W/m² and EUR/MWh are not that."""
     text = plain(name).replace("kw h", "kwh").replace("kw-h", "kwh").replace("kw·h", "kwh")
-    text = re.sub(r"\bkilowatt[- ]?hours?\b", "kwh", re.sub(r"(?<=[(\[])watts?(?=[)\]])", "w", text))
+    text = re.sub(r"\b(?:(k)(?:ilo)?)?watts?(?:[- ]?(h)ours?\b|(?=[)\]]|$))", r"\1w\2", text)
     if re.search(r"/ ?(m2|m\^2|kwp?|[km]?wh)(?![a-z])|[wj]h?_m2", text) and not re.search(r"[a-z]{4} ?/ ?k?wh?$", text):
         return None
     names = "|".join(UNITS)

@@ -27,6 +27,7 @@ _PARTS = {
     "day": r"day|dy|dia|tag|dag|jour",
     "hour": r"(hour|hr|he|hora|stunde|timme|heure|uur|time|zeit|uhrzeit|tid)( .*)?",
     "minute": r"minute|min|minuto",
+    "period": r"(settlement |trading )?(period[eo]?|interval|slot|quarter|half hour)( (no|number|id))?",
 }
 
 
@@ -52,6 +53,8 @@ class Stamps:
     length: Ints | None
     marks: str | None
     """"start" or "end", where the file says which the stamps are."""
+    seconds: Ints | None = None
+    """The time of day, where it runs to 24:00 or beyond."""
 
 
 def find_time_columns(table: Table) -> TimeColumns:
@@ -81,6 +84,7 @@ def find_time_columns(table: Table) -> TimeColumns:
         stamp["time"] = time
     elif date is None or not any(re.search(r"\d[:h]\d|\d [AaPp]", cell) for cell in table.cells(date)):
         stamp |= {key: parts[key] for key in ("hour", "minute") if key in parts}
+        stamp |= {"period": parts["period"]} if "period" in parts and "hour" not in parts else {}
     end = {key: column for key, column in (("date", end_date), ("time", end_time)) if column is not None}
     return TimeColumns(stamp, end if "time" in end or "time" not in stamp else {})
 
@@ -126,14 +130,15 @@ def read_stamps(table: Table, where: TimeColumns, cells: dict[int, Texts], optio
     names = [table.layout.names[column] for column in where.stamp.values()]
     notes.decide(f"Time is in {' and '.join(map(repr, names))}.")
     label = words(" ".join(names))
-    marks = "start" if until or _START.search(label) else "end" if _END.search(label) or seconds.max() == DAY else None
+    marks = "start" if until or _START.search(label) else "end" if _END.search(label) or seconds.max() >= DAY else None
     length = _lengths(clock, until[0][pick], until[1][pick]) if until else None
     offset = offset[pick]
     if (offset == NONE).any() and (offset != NONE).any():
         place = table.place(int(rows[(offset == NONE).argmax()]))
         cause = "this stamp has no UTC offset, but others have"
         raise InputError(cause, file=table.path, place=place, remedy="Write all stamps in one way.")
-    return Stamps(rows, clock, None if offset[0] == NONE else offset.astype(np.int64), length, marks)
+    of_day = np.maximum(seconds[pick], 0).astype(np.int64) if seconds.max() >= DAY else None
+    return Stamps(rows, clock, None if offset[0] == NONE else offset.astype(np.int64), length, marks, of_day)
 
 
 def _lengths(clock: Ints, end_days: Ints, end_seconds: Ints) -> Ints | None:
@@ -177,6 +182,8 @@ class _Reader:
             until = (np.full(len(days), NONE), second[0]["seconds"]) if second else until
         elif "hour" in columns:
             seconds = self._from_hours(columns)
+        elif "period" in columns:
+            seconds = self._from_periods(columns["period"])
         return days, seconds, offset, until
 
     def _days(self, column: int, fields: Fields) -> Ints:
@@ -205,7 +212,16 @@ class _Reader:
         if "minute" in columns:
             minutes = _floats(self.cells[columns["minute"]]).to_numpy()
             hours = hours + minutes / 60 - (np.nanmax(hours, initial=0) == 24 and np.nanmax(minutes, initial=0) > 0)
-        return np.where((hours >= 0) & (hours <= 24), np.round(hours * 3600), -1).astype(np.int64)
+        return np.where((hours >= 0) & (hours <= 25), np.round(hours * 3600), -1).astype(np.int64)
+
+    def _from_periods(self, column: int) -> Ints:
+        """The end of each of a day's numbered intervals."""
+        numbers = _whole(self.cells[column])
+        count = next((count for count in (24, 48, 96, 144, 288) if abs(numbers.max() - count) <= count / 24), None)
+        if count is None:
+            cause = f"the intervals are numbered up to {numbers.max()}, which does not divide a day"
+            raise InputError(cause, file=self.table.path, remedy="Give the time of day, or export whole days.")
+        return np.where(numbers >= 0, (numbers + (numbers == 0).any()) * (DAY // count), -1)
 
     def _from_numbers(self, column: int) -> tuple[Ints, Ints, Ints]:
         scale, values = _number_scale(self.table.cells(column)), _floats(self.cells[column]).to_numpy()

@@ -14,7 +14,7 @@ from eplugin.core.flows import Floats
 from eplugin.measured import intervals
 from eplugin.measured.clock import HOUR
 from eplugin.measured.dates import Ints
-from eplugin.measured.layout import Rows
+from eplugin.measured.layout import Rows, stated
 from eplugin.measured.notes import duration
 from eplugin.measured.reader import Channel, Readings, Recording, listed
 from eplugin.measured.settings import DataFile, Days
@@ -89,13 +89,9 @@ class StationFile(DataFile, Days):
 def site_in(preamble: Rows) -> dict[str, float]:
     """The latitude, longitude and elevation that stand above the table: after their names, or under them."""
     site: dict[str, float] = {}
-    for row, below in zip(preamble, [*preamble[1:], []], strict=False):
-        for at, cell in enumerate(row):
-            label, _, rest = plain(cell).lstrip("# ").partition(":")
-            key = next((key for key, name in _SITE.items() if re.match(rf"({name})\b", label)), None)
-            texts = (rest, *row[at + 1 : at + 2], *below[at : at + 1])
-            numbers = (re.fullmatch(r"([-+]?\d+(?:[.,]\d+)?) ?°? ?([nsewm]|ft)?", plain(text)) for text in texts)
-            if key and (number := next(filter(None, numbers), None)):
+    for key, name in _SITE.items():
+        for label, text in stated(preamble, name):
+            if number := re.fullmatch(r"([-+]?\d+(?:[.,]\d+)?) ?°? ?([nsewm]|ft)?", text):
                 marks = {number[2], *words(label).split()}
                 value = float(number[1].replace(",", ".")) * (0.3048 if marks & {"ft", "feet"} else 1)
                 site.setdefault(key, -abs(value) if marks & {"s", "w", "south", "west"} else value)
@@ -157,7 +153,7 @@ def read_quantity(recording: Recording, key: str, channel: Channel, station: Sta
     readings = recording.readings(channel)
     values, family = readings.values, "irradiance" if key in SUN else "temperature" if key == "dew_point" else key
     spelt = (unit for unit, pattern in _SPELT.get(family, {}).items() if re.search(pattern, plain(channel.name)))
-    unit = stated = getattr(station, f"{family}_unit", None) or next(spelt, None)
+    unit = given = getattr(station, f"{family}_unit", None) or next(spelt, None)
     middle, high = np.nanquantile(values, [0.5, 0.99])
     if family == "irradiance":
         unit, seconds = unit or "W/m2", readings.end - readings.start
@@ -176,7 +172,7 @@ def read_quantity(recording: Recording, key: str, channel: Channel, station: Sta
         values = values * _PASCALS[unit]
     elif key == "humidity":
         unit, values = ("fractions", values * 100) if high <= 1.1 else ("%", values)
-    told = f", in {unit}" if stated or family not in _SPELT else f", taken to be in {unit} (see --{family}-unit)"
+    told = f", in {unit}" if given or family not in _SPELT else f", taken to be in {unit} (see --{family}-unit)"
     label = key.upper() if key in SUN else key.replace("_", " ").capitalize()
     recording.notes.decide(f"{label} is {channel.name!r}{told if unit else ''}.")
     return Series(readings, values)

@@ -29,10 +29,11 @@ LIMIT_WORKBOOK_MB = 60
 
 Texts = npt.NDArray[np.object_]
 
-SEPARATORS = {";": "semicolon", "\t": "tab", ",": "comma", "|": "bar"}
+SEPARATORS = {";": "semicolon", "\t": "tab", ",": "comma", "|": "bar", " ": "space"}
 _HEAD_ROWS = 300
 _HEAD_BYTES = 2_000_000
 _SAMPLES = 200
+_LIKE_A_STAMP = re.compile(r"\s*\d+[-/.]\d+[-/.]\d+\D+\d+[:.]\d\d")
 _NO_TABLE = "Give a CSV, TSV or xlsx file with a column of dates and a column of readings."
 
 
@@ -125,6 +126,11 @@ def _check_shape(table: Table) -> None:
     if table.data.count(b"\n") > LIMIT_ROWS:
         cause = f"the file has more than the limit of {LIMIT_ROWS:,} rows"
         raise InputError(cause, file=table.path, remedy="Export a shorter period or a longer step.")
+    anchor = table.layout.kinds.index("date") if "date" in table.layout.kinds else 0
+    above = (cell for row in (*table.layout.preamble, table.layout.names) for cell in row[anchor : anchor + 1])
+    if len(unread := [cell for cell in above if _LIKE_A_STAMP.match(cell)]) > 1:
+        cause = f"{unread[0][:60]!r} is not a valid date and time"
+        raise InputError(cause, file=table.path, remedy="Write all stamps in one way, like 2024-01-31 13:00.")
     for index, row in enumerate(table.sample[: _HEAD_ROWS - table.layout.first]):
         if any(cell.strip().isdigit() for cell in row[table.layout.named_width :]):
             raise InputError(
@@ -153,11 +159,15 @@ def from_text(path: Path, data: bytes, separators: list[str]) -> Table | None:
     lines = lines[: min(_HEAD_ROWS, len(lines) - (len(data) > _HEAD_BYTES))]
     best: tuple[Layout, str, Rows, list[int]] | None = None
     for separator in separators:
+        if separator == " " and best and best[0].score[0]:
+            break
         rows, starts = _split(lines, separator)
         if max(map(len, rows), default=0) > LIMIT_COLUMNS:
             cause = f"the file has more than the limit of {LIMIT_COLUMNS:,} columns"
             raise InputError(cause, file=path, remedy="Export only the meters that you need.")
         layout = find_layout(rows)
+        if layout and separator == " " and (not layout.score[0] or layout.named_width != len(rows[layout.first])):
+            continue  # names with spaces in them cannot be told apart
         if layout and (best is None or layout.score > best[0].score):
             best = layout, separator, rows, starts
     if best is None:

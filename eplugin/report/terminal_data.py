@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from rich.table import Table
+
 from eplugin.measured.settings import LABELS
 from eplugin.report.terminal import console, say, table
 
@@ -30,18 +32,23 @@ def print_decisions(heading: str, decisions: Iterable[str]) -> None:
         say(f"  {decision}")
 
 
+def quality_table(quality: Mapping[str, Mapping[str, Any]]) -> Table:
+    """The quality report, with a column for each series. Rows that are zero throughout are left out."""
+    values = {key: [series[key] for series in quality.values()] for key in _ROWS}
+    rows = (
+        [label, *(format(value, form) for value in values[key])]
+        for key, (label, form) in _ROWS.items()
+        if any(values[key])
+    )
+    return table(["Data quality", *(LABELS[role] for role in quality)], rows)
+
+
 def print_data(summary: Mapping[str, Any]) -> None:
-    """Print the `data` part of a summary. Rows of the quality report that are zero throughout are left out."""
+    """Print the `data` part of a summary."""
     data = summary["data"]
     print_decisions("How the data was read", data["decisions"])
     if quality := data["quality"]:
-        values = {key: [series[key] for series in quality.values()] for key in _ROWS}
-        rows = (
-            [label, *(format(value, form) for value in values[key])]
-            for key, (label, form) in _ROWS.items()
-            if any(values[key])
-        )
-        console().print(table(["Data quality", *(LABELS[role] for role in quality)], rows))
+        console().print(quality_table(quality))
     period = f"{data['start'][:16]} to {data['end'][:16]}".replace("T", " ")
     say(f"The totals cover {data['covered_hours']:,.1f} h: {data['coverage']:.2%} of {period}.\n")
 

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from eplugin.core.errors import InputError
+from eplugin.core.flows import starts
+from eplugin.economics.catalogue import tariffs_of
 from eplugin.matching.profiles import average_day, duration_curve
 from eplugin.measured.balance import is_coarse
+from eplugin.measured.clock import standard_offset
 from eplugin.measured.notes import duration
+from eplugin.measured.settings import DataSource, time_zone
 from eplugin.study.assess import assess, battery_of
-from eplugin.study.data import DataFlows, check_apart, data_flows
+from eplugin.study.data import DataFlows, check_apart, data_flows, in_standard_time
+from eplugin.study.folder import is_result_folder
 from eplugin.study.outcome import Outcome
 from eplugin.study.settings import Study
 from eplugin.study.unknown import GRID, TIMING, is_unknown
@@ -21,7 +28,7 @@ def study_flows(study: Study) -> DataFlows:
     assert study.data
     source = study.data if study.data.year or not study.year else study.data.model_copy(update={"year": study.year})
     check_apart(source.file, study.output)
-    data = data_flows(source, pv=study.pv, weather=study.weather)
+    data = _on_the_tariff_s_clock(data_flows(source, pv=study.pv, weather=study.weather), source, study)
     battery, coarse = battery_of(study), is_coarse(data.flows)
     if (battery or study.grid.export_limit_kw is not None) and (coarse or data.unknown & GRID):
         cause = "a battery or an export limit needs import and export, or load and PV, in intervals of an hour or less"
@@ -36,8 +43,23 @@ def study_flows(study: Study) -> DataFlows:
     if coarse:
         step = duration(float(data.flows["hours"].median()) * 3600)
         priced = " Prices that change within an interval cannot be applied exactly." * bool(study.economics)
-        data.notes.warn(f"Totals over {step} give no peaks, daily profiles or shares of time.{priced}")
+        data.notes.warn(f"Steps of {step} give no peaks, daily profiles or shares of time.{priced}")
     return data
+
+
+def _on_the_tariff_s_clock(data: DataFlows, source: DataSource, study: Study) -> DataFlows:
+    """Data that names no zone is in that of the tariff or the battery, whose hours would otherwise be misplaced."""
+    zones = [tariff.time_zone for tariff in tariffs_of(study.economics).values()] if study.economics else []
+    name = next(filter(None, [*zones, study.battery and study.battery.tz]), None)
+    if data.zone_known or name is None:
+        return data
+    start, zone = starts(data.flows), time_zone(str(name))
+    if start.tz and start.tz.utcoffset(None) is not None and not is_result_folder(source.file):
+        data = data_flows(source.model_copy(update={"tz": str(name)}), pv=study.pv, weather=study.weather)
+    elif not study.weather:
+        data = in_standard_time(data, standard_offset(zone, start[0].year))
+    data.notes.decide(f"The data names no time zone, so it is taken to be in that of the tariff, {name}; see --tz.")
+    return replace(data, zone_known=True)
 
 
 def analyse_study(study: Study) -> Outcome:
@@ -61,8 +83,10 @@ def analyse_study(study: Study) -> Outcome:
             del outcome.tables["daily"]
     else:
         outcome.tables |= {"average_day": average_day(flows), "duration_curve": duration_curve(flows)}
-    if coarse or data.unknown:
-        _blank_unknown(outcome, {*data.unknown, *[TIMING] * coarse})
+    # PV alone is priced as a plant that exports it all, but it tells nothing of a building.
+    lacking = {*data.unknown, *[TIMING] * coarse, *["load", "self_consumed", "imported"] * (data.given == {"pv"})}
+    if lacking:
+        _blank_unknown(outcome, lacking)
     return outcome
 
 

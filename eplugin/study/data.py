@@ -176,6 +176,10 @@ def _model_pv(data: DataFlows, site: Weather, pv: PVSystem, source: DataSource) 
 
 
 def _with_modelled_pv(data: DataFlows, site: Weather, pv: PVSystem, source: DataSource) -> DataFlows:
+    if "load" not in data.given and data.given != {"imported"}:
+        raise InputError(
+            "modelled PV needs the load, which this result lacks", file=source.file, remedy="Leave out -w."
+        )
     if data.flows[["pv_kwh", "other_generation_kwh", "charge_kwh"]].any(axis=None):
         cause = "this run already has generation or storage, so no PV is modelled for it"
         raise InputError(cause, file=source.file, remedy="Leave out the weather, or change the PV with `eplugin run`.")
@@ -193,15 +197,16 @@ def _refuse_reader_options(source: DataSource) -> None:
 
 def result_flows(outcome: Outcome, folder: Path | None) -> DataFlows:
     """The flows of one of our results. `folder` is where it is saved."""
-    if "flows" not in outcome.tables or outcome.tables["flows"].isna().any(axis=None):
-        raise InputError("this result has no complete flows", file=folder, remedy="Give the data that it came from.")
+    if "flows" not in outcome.tables:
+        raise InputError("this result has no flows", file=folder, remedy="Give the data that it came from.")
     system, earlier = outcome.summary.get("system") or {}, outcome.summary.get("data") or {}
     kept, named = folder and folder / ENGINE / "weather.epw", (outcome.study or {}).get("weather")
     named = named if named and (named.startswith(GENERATED) or Path(named).is_file()) else None
     return DataFlows(
-        flows=outcome.tables["flows"],
+        flows=outcome.tables["flows"].fillna(0.0),
         notes=Notes([f"{folder.name if folder else 'The result'}: the flows of `eplugin {outcome.summary['kind']}`."]),
         zone_known=earlier.get("zone_known", True),
+        unknown=frozenset(earlier.get("unknown", ())),
         given=frozenset(earlier.get("given", FLOWS)),
         weather=str(kept) if kept and kept.is_file() else named,
         pv_kwp=system.get("pv_kwp"),
@@ -229,6 +234,8 @@ def _from_engine(source: DataSource, found: bool) -> DataFlows:
         flows=run.flows.tz_convert(zone) if zone else run.flows,
         notes=Notes(run.decisions, run.warnings),
         zone_known=run.zone_known,
+        pv_kwp=run.pv_kwp,
+        grid_kw=run.grid_kw,
         southern=(run.latitude or 0) < 0,
     )
 
