@@ -120,7 +120,7 @@ class Executor:
                 ready.appendleft(task)
 
         def collect(key: str, future: Future[bytes | EpluginError]) -> None:
-            answer = self._pool.result(future)
+            answer = future.result()
             self.simulated += isinstance(answer, bytes)
             result = unpack(answer, key) if isinstance(answer, bytes) else answer
             for task in waiting.pop(key):

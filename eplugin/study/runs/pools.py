@@ -20,10 +20,8 @@ class Pool(Protocol):
     def backlog(self) -> int:
         """How many unfinished jobs it should be given."""
 
-    def submit(self, job: Job) -> Future[bytes | EpluginError]: ...
-
-    def result(self, future: Future[bytes | EpluginError]) -> bytes | EpluginError:
-        """What a finished future holds. It raises what is wrong with the pool itself, and not with this job."""
+    def submit(self, job: Job) -> Future[bytes | EpluginError]:
+        """The future holds what is wrong with this job, and raises what is wrong with the pool itself."""
 
     def close(self) -> None:
         """End every job that has not finished."""
@@ -45,9 +43,6 @@ class LocalPool:
 
     def submit(self, job: Job) -> Future[bytes | EpluginError]:
         return self._threads.submit(run_job, job, self._closed.is_set)
-
-    def result(self, future: Future[bytes | EpluginError]) -> bytes | EpluginError:
-        return future.result()
 
     def close(self) -> None:
         self._closed.set()
