@@ -1,0 +1,1 @@
+"""Design sweeps: many PV systems, batteries and tariffs on one load, and variants of the building."""

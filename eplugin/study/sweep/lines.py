@@ -1,0 +1,139 @@
+"""Sums and peaks of an energy over the rows of flows, for many designs at once. Results are by [design, ...].
+
+Without a battery the energy is a straight line in the PV's size k: k·pv − load in each row. A row then changes sign at
+one size, load / pv. Dropping each row among the sorted sizes and keeping running sums gives the exact totals of all
+sizes in one pass over the rows. `Table` has the same methods for energies that are given row by row.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+from scipy import sparse
+
+from eplugin.core.flows import Floats
+
+Places = npt.NDArray[np.intp]
+
+
+class Sizes:
+    """Factors on the PV, in any order."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values = values
+        self.rising, self.place = np.unique(values, return_inverse=True)
+
+
+@dataclass(frozen=True)
+class Lines:
+    """k·slope − offset in each row, for each size k. No slope is negative."""
+
+    slope: Floats
+    offset: Floats
+    sizes: Sizes
+
+    def total(self) -> Floats:
+        return np.asarray(self.sizes.values * self.slope.sum() - self.offset.sum())
+
+    def above(self) -> Floats:
+        """Σ max(value, 0)."""
+        slope, offset = (self._running(self._crossing, each, 1)[:, 0] for each in (self.slope, self.offset))
+        return np.maximum(self.sizes.rising * slope - offset, 0)[self.sizes.place]
+
+    def below(self, weight: Floats | float = 1) -> Floats:
+        """Σ weight · max(−value, 0)."""
+        slope, offset = (self._running(self._crossing, weight * each, -1)[:, 0] for each in (self.slope, self.offset))
+        return np.maximum(offset - self.sizes.rising * slope, 0)[self.sizes.place]
+
+    def tallied(self, tallies: sparse.coo_array) -> tuple[Floats, Floats]:
+        """`above` and `below` for each column of `tallies` (rows × sums), which weights the rows; by [design, sum]."""
+        row, count = tallies.row, tallies.shape[1]
+        place = self._crossing[row] * count + tallies.col
+        slopes, offsets = tallies.data * self.slope[row], tallies.data * self.offset[row]
+        slope, offset = (self._running(place, each, 1, count) for each in (slopes, offsets))
+        sizes = self.sizes.rising[:, None]
+        above = sizes * slope - offset
+        below = above - sizes * np.bincount(tallies.col, slopes, count) + np.bincount(tallies.col, offsets, count)
+        return above[self.sizes.place], below[self.sizes.place]
+
+    def time_beyond(self, limit: Floats, hours: Floats, sign: int) -> Floats:
+        """The hours of the rows in which sign·value > limit."""
+        crossing = Lines(self.slope, self.offset + sign * limit, self.sizes)._crossing
+        return self._running(crossing, hours, sign)[self.sizes.place, 0]
+
+    def squares(self, weight: Floats) -> Floats:
+        """Σ weight · value²."""
+        k, slope = self.sizes.values, weight * self.slope
+        return np.asarray(k * k * (slope @ self.slope) - 2 * k * (slope @ self.offset) + weight @ self.offset**2)
+
+    def peak(self, weight: Floats) -> Floats:
+        """The greatest weight · value. A row that is greatest at two sizes is so at every size between them."""
+        slope, offset, sizes = weight * self.slope, weight * self.offset, self.sizes.rising
+        top = np.empty(len(sizes), dtype=np.intp)
+        for end in {0, len(sizes) - 1}:
+            top[end] = (sizes[end] * slope - offset).argmax()
+        gaps = [(0, len(sizes) - 1)]
+        while gaps:
+            low, high = gaps.pop()
+            if top[low] == top[high]:
+                top[low:high] = top[low]
+            elif (middle := (low + high) // 2) > low:
+                top[middle] = (sizes[middle] * slope - offset).argmax()
+                gaps += [(low, middle), (middle, high)]
+        return np.asarray(sizes * slope[top] - offset[top])[self.sizes.place]
+
+    def summed(self, groups: sparse.csr_array) -> Lines:
+        """The sums of groups of rows; `groups` is groups × rows."""
+        return Lines(groups @ self.slope, groups @ self.offset, self.sizes)
+
+    def less(self, offset: Floats) -> Lines:
+        return Lines(self.slope, self.offset + offset, self.sizes)
+
+    @cached_property
+    def _crossing(self) -> Places:
+        """For each row, the place of the first size at which it is above zero."""
+        crossing = np.where(self.offset < 0, 0, len(self.sizes.rising))
+        lit = np.flatnonzero(self.slope)
+        with np.errstate(over="ignore"):
+            crossing[lit] = np.searchsorted(self.sizes.rising, self.offset[lit] / self.slope[lit], side="right")
+        return crossing
+
+    def _running(self, place: Places, values: Floats, sign: int, count: int = 1) -> Floats:
+        """By [rising size, sum]: the sum of the rows that are above zero at that size, or for sign −1 that are not."""
+        dropped = np.bincount(place, values, (len(self.sizes.rising) + 1) * count).reshape(-1, count)
+        return np.cumsum(dropped[:-1], axis=0) if sign > 0 else np.cumsum(dropped[:0:-1], axis=0)[::-1]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Values by [row, design]. The methods are those of `Lines`."""
+
+    values: Floats
+
+    def total(self) -> Floats:
+        return np.ones(len(self.values)) @ self.values
+
+    def above(self) -> Floats:
+        return Table(np.maximum(self.values, 0)).total()
+
+    def below(self, weight: Floats | float = 1) -> Floats:
+        return np.asarray(0.0 - np.full(len(self.values), weight) @ np.minimum(self.values, 0))
+
+    def time_beyond(self, limit: Floats, hours: Floats, sign: int) -> Floats:
+        return np.asarray(hours @ (self.values > limit[:, None] if sign > 0 else self.values < -limit[:, None]))
+
+    def squares(self, weight: Floats) -> Floats:
+        return np.asarray(weight @ self.values**2)
+
+    def peak(self, weight: Floats) -> Floats:
+        return np.asarray((weight[:, None] * self.values).max(axis=0))
+
+    def summed(self, groups: Any) -> Table:
+        return Table(groups @ self.values)
+
+    def less(self, offset: Floats) -> Table:
+        return Table(self.values - offset[:, None])
