@@ -5,12 +5,14 @@ from __future__ import annotations
 import importlib
 import warnings
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Protocol
 
 from eplugin import __version__
 from eplugin.report.page.blocks import Answer, Block, Chart, Notes, Sections, Summary
 from eplugin.report.page.html import figure_json, notebook_html, page_html
 from eplugin.report.page.plot import titled
+from eplugin.report.wording import file_name
 from eplugin.study.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -48,6 +50,12 @@ def answer_of(summary: Summary) -> Answer:
     return _kind(summary).answer(summary)
 
 
+def _titled_answer(outcome: Outcome) -> Answer:
+    answer, study = answer_of(outcome.summary), outcome.study or {}
+    source = study.get("data", {}).get("file") or study.get("model") or "Result"
+    return replace(answer, title=answer.title or file_name(source))
+
+
 def _failure(what: str, error: Exception) -> str:
     text = f"{what} could not be drawn ({type(error).__name__}: {error}). The figures are not affected."
     warnings.warn(f"{text} Please report this.", RuntimeWarning, stacklevel=3)
@@ -76,7 +84,7 @@ def report_html(outcome: Outcome) -> str | None:
         return None
     try:
         label, notes = _KINDS[summary["kind"]][1], summary.get("warnings", ())
-        return page_html(label, answer_of(summary), notes, *_sections(outcome), __version__)
+        return page_html(label, _titled_answer(outcome), notes, *_sections(outcome), __version__)
     except Exception as error:
         _failure("report.html", error)
         return None
@@ -114,4 +122,4 @@ def preview_html(outcome: Outcome) -> str | None:
     if not has_page(outcome.summary):
         return None
     contents = {"tables": list(outcome.tables), "figures": list(Figures(outcome))}
-    return notebook_html(answer_of(outcome.summary), outcome.summary.get("warnings", ()), contents)
+    return notebook_html(_titled_answer(outcome), outcome.summary.get("warnings", ()), contents)

@@ -69,7 +69,7 @@ def _lead(values: Mapping[str, float | None], what: str, show: Callable[[float],
     leaders = [label for label, value in known.items() if show(value) == best]
     if len(leaders) == len(known):
         return [f"The {what} is {best} in each."]
-    return [f"The highest {what}, {best}, is that of {' and '.join(leaders)}."]
+    return [f"“{'” and “'.join(leaders)}” {'has' if len(leaders) == 1 else 'have'} the highest {what}, {best}."]
 
 
 def comparison_tables(summary: Summary) -> list[Table]:
@@ -79,7 +79,7 @@ def comparison_tables(summary: Summary) -> list[Table]:
         return [_headlines(results)]
     each = list(results.values())
     setting = [
-        ["Days", *(amount(one["period"]["hours"] / 24) for one in each)],
+        ["Days", *(f"{one['period']['hours'] / 24:,.4g}" for one in each)],
         ["Interval, min", *(f"{one['period']['interval_minutes']:g}" for one in each)],
         ["PV, kWp", *(amount(one["system"]["pv_kwp"]) for one in each)],
         ["Battery, kWh", *(amount((one.get("battery") or {}).get("capacity_kwh")) for one in each)],

@@ -60,7 +60,9 @@ def period_words(period: Mapping[str, Any]) -> str:
     """Such as "2023-01-01 to 2023-12-31, 5-minute intervals"."""
     last = datetime.fromisoformat(period["end"]) - timedelta(seconds=1)
     minutes = period["interval_minutes"]
-    interval = "daily" if minutes >= 1380 else "hourly" if minutes == 60 else f"{minutes:g}-minute"
+    days = round(minutes / 1440) if minutes >= 1380 else 0
+    interval = "monthly" if 28 <= days <= 31 else "daily" if days == 1 else f"{days}-day"
+    interval = interval if days else "hourly" if minutes == 60 else f"{minutes:g}-minute"
     covered = "" if period["covered"] > 0.99995 else f", data for {100 * period['covered']:.2f} % of that time"
     return f"{period['start'][:10]} to {last:%Y-%m-%d}, {interval} intervals{covered}"
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ COMPARED_TABLES = ("monthly", "cash_flow")
 """The only tables that a comparison reads."""
 
 _REPEATED = ("format", "live_indices.", "meter_check.")
+_FEW_KEYS = 8
 
 
 def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -36,7 +38,7 @@ def compare_outcomes(outcomes: Mapping[str, Outcome]) -> Outcome:
     summary = {
         "kind": "compare",
         "results": [{"label": label, "summary": summary} for label, summary in summaries.items()],
-        "differing_inputs": _differing([flattened(outcome.study or {}) for outcome in outcomes.values()]),
+        "differing_inputs": _differing([outcome.study or {} for outcome in outcomes.values()]),
         "warnings": _unlike(summaries) + _their_warnings(summaries),
     }
     tables = {"comparison": _figures(summaries)}
@@ -62,8 +64,15 @@ def _figures(summaries: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
 
 
 def _differing(studies: list[dict[str, Any]]) -> dict[str, list[Any]]:
-    keys = dict.fromkeys(key for study in studies for key in study if key not in ("format", "name"))
-    values = {key: [study.get(key) for study in studies] for key in keys}
+    """Each key that differs, with its value in each study. A long table that only one study has is a single key."""
+    holders = Counter(key for study in studies for key in study)
+
+    def alone(key: str, value: Any) -> bool:
+        return holders[key] == 1 and isinstance(value, Mapping) and len(value) > _FEW_KEYS
+
+    flat = [flattened({key: "given" if alone(key, value) else value for key, value in one.items()}) for one in studies]
+    keys = dict.fromkeys(key for study in flat for key in study if key not in ("format", "name"))
+    values = {key: [study.get(key) for study in flat] for key in keys}
     return {key: each for key, each in values.items() if any(value != each[0] for value in each)}
 
 
@@ -89,6 +98,10 @@ def _unlike(summaries: Mapping[str, Mapping[str, Any]]) -> list[str]:
         )
     if len(set(money.values())) > 1:
         notes.append(f"The currencies differ ({listed(money, '{}')}), and are not converted.")
+    given = {label: (one.get("economics") or {}).get("assumptions") for label, one in summaries.items()}
+    terms = {label: f"{one['years']} years at {100 * one['discount_rate']:g} %" for label, one in given.items() if one}
+    if len(set(terms.values())) > 1:
+        notes.append(f"The net present values are not on the same terms ({listed(terms, '{}')}).")
     return notes
 
 

@@ -23,8 +23,7 @@ def answer(summary: Summary) -> Answer:
     count = len(tiles) + len(priced)
     tiles += priced + further[: 0 if count == 4 and priced else 8 - count]
     tiles = tiles[: {5: max(count, 4), 7: max(count, 6)}.get(len(tiles), 8)]  # rows without a hole, where possible
-    title = summary.get("name") or "Load matching"
-    return Answer(title, _context(summary), verdict(summary), tiles, summary["indices"]["plus_energy"])
+    return Answer(summary["name"], _context(summary), verdict(summary), tiles, summary["indices"]["plus_energy"])
 
 
 def _energy_tiles(summary: Summary) -> list[Tile]:
@@ -61,8 +60,10 @@ def _indices(outcome: Outcome) -> Iterator[Block]:
     note = (
         f"Here C is {system['grid_kw']:g} kW and the threshold {system['threshold']:g}. " if system["grid_kw"] else ""
     )
-    note += "A dash is an index that is not defined, or whose input is not known."
-    return record.formulas(INDICES, summary["indices"], note)
+    values = {name: value for name, value in summary["indices"].items() if value is not None}
+    if lacking := [index.label for name, index in INDICES.items() if name not in values]:
+        note += f"Not defined here, or lacking an input: {'; '.join(lacking)}."
+    return record.formulas(values, values, note)
 
 
 SECTIONS: Sections = {

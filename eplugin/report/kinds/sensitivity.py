@@ -20,7 +20,7 @@ def answer(summary: Summary) -> Answer:
         span = " to ".join(money.money_text(drawn["npv"][key]) for key in ("p10", "p90"))
         tiles.append(Tile(f"Likely NPV, {currency}".strip(", "), span, "in 8 of 10 samples: P10 to P90"))
     context = [f"{found['years']} years under {economics['tariff']}"]
-    return Answer(summary.get("name") or "PV investment", context, headline, tiles, good)
+    return Answer(summary["name"], context, headline, tiles, good)
 
 
 SECTIONS: Sections = {

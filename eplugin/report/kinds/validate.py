@@ -15,18 +15,19 @@ from eplugin.study.outcome import Outcome
 
 
 def score_tiles(scores: Summary, before: Summary | None = None) -> list[Tile]:
-    """NMBE and CV(RMSE) of each quantity, at the shortest interval that has them; of one or two, at both intervals."""
+    """NMBE and CV(RMSE) of each quantity, at both intervals if there is room, else at one that misses, if any does."""
     tiles = []
     for flow, steps in scores.items():
         defined = [step for step, one in steps.items() if one["nmbe"] is not None]
-        for step in defined[: 2 if len(scores) <= 2 else 1]:
+        missed = [step for step in defined if steps[step]["meets_guideline_14"] is False]
+        for step in defined if len(scores) <= 2 else (missed or defined)[:1]:
             limits = dict(zip(("nmbe", "cv_rmse"), LIMITS[step], strict=True))
             for key, name, sign in (("nmbe", "NMBE", "±"), ("cv_rmse", "CV(RMSE)", "")):
                 value, limit = steps[step][key], limits[key]
                 note = f"{'within' if abs(value) <= limit else 'outside'} the limit of {sign}{100 * limit:g} %"
                 if before and step in before.get(flow, ()):
                     note += f"; {percent(before[flow][step][key])} before fitting"
-                tiles.append(Tile(f"{LABELS[flow]}, {step} {name}", percent(value), note))
+                tiles.append(Tile(f"{LABELS[flow]}, {step} {name}", percent(value), note, alarming=abs(value) > limit))
     return tiles
 
 
@@ -39,13 +40,13 @@ def answer(summary: Summary) -> Answer:
         period_words(summary["period"]),
     ]
     tiles = score_tiles(summary["scores"])
-    return Answer(summary["name"] or "Measurements", context, summary["verdict"], tiles, summary["meets_guideline_14"])
+    return Answer(summary["name"], context, summary["verdict"], tiles, summary["meets_guideline_14"])
 
 
-def _scores(outcome: Outcome) -> Iterator[Block]:
+def _tables(outcome: Outcome) -> list[Block]:
     titles = {"": "Scores by ASHRAE Guideline 14", "kWh": "Month by month, kWh", "Index": "The error in each index"}
-    for block in from_terminal(validation_tables(outcome.summary, outcome.tables["monthly"])):
-        yield replace(block, title=titles.get(block.title, block.title))
+    blocks = from_terminal(validation_tables(outcome.summary, outcome.tables["monthly"]))
+    return [replace(block, title=titles.get(block.title, block.title), wide=True) for block in blocks]
 
 
 def _simulation(outcome: Outcome) -> Iterator[Block]:
@@ -54,8 +55,9 @@ def _simulation(outcome: Outcome) -> Iterator[Block]:
 
 
 SECTIONS: Sections = {
-    "Scores": (_scores,),
+    "Scores": (lambda outcome: _tables(outcome)[:1],),
     **agreement.BY_FLOW,
+    "Months and indices": (lambda outcome: _tables(outcome)[1:],),
     "Data": (record.data_quality, _simulation),
     "Inputs": (record.inputs,),
     "Formulas": (agreement.formulas, lambda outcome: record.formulas(outcome.summary["index_errors"])),

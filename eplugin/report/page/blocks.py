@@ -17,23 +17,28 @@ Spec = dict[str, Any]
 
 @dataclass(frozen=True)
 class Tile:
-    """A headline figure. `share` draws a bar under it."""
+    """A headline figure. `share` draws a bar under it, and `alarming` marks it as bad news."""
 
     label: str
     value: str
     note: str = ""
     share: float | None = None
+    alarming: bool = False
 
 
 @dataclass(frozen=True)
 class Answer:
-    """The top of a page. `good` is None where the headline is neither good nor bad news."""
+    """The top of a page. `good` is None where the headline is neither good nor bad news.
 
-    title: str
+    Without a title, the page is named after the study's data or model.
+    """
+
+    title: str | None
     context: Sequence[str]
     headline: str
     tiles: Sequence[Tile]
     good: bool | None = None
+    detail: str = ""
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import base64
 import functools
 import json
+import re
 from collections.abc import Mapping, Sequence
 from importlib import resources
 from typing import Any
 
 import jinja2
 import numpy as np
+from markupsafe import Markup, escape
 
 from eplugin.report.page.blocks import Answer, Block, Chart, Table
 
@@ -28,7 +30,14 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.tests |= {"chart": lambda it: isinstance(it, Chart), "table": lambda it: isinstance(it, Table)}
+    environment.filters["typeset"] = _typeset
     return environment
+
+
+def _typeset(text: str) -> Markup:
+    """Escaped text, with `keys` as code, and no line break between a number and its unit."""
+    escaped = re.sub(r"(?<=\d) (?=%|kW|years|[A-Z]{3}\b)", "\N{NO-BREAK SPACE}", escape(text))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escaped))
 
 
 def _text(package: str, *path: str) -> str:

@@ -28,6 +28,7 @@ FLOW_COLOURS = {
 }
 PALETTE = ("#332288", "#44AA99", "#CC6677", "#DDCC77", "#88CCEE", "#882255", "#999933", "#117733", "#AA4499")
 MAIN, SECOND, THIRD = PALETTE[:3]
+SEQUENTIAL = [[0, "#3b2f7a"], [0.3, "#3f6bab"], [0.55, "#55ad9f"], [0.8, "#d5da85"], [1, "#fdf5c4"]]
 DASHES = ("solid", "dash", "dot", "dashdot")
 
 _FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, Arial, sans-serif'
@@ -58,8 +59,8 @@ def ramp(count: int) -> list[str]:
 
 
 def style(number: int) -> Spec:
-    """The line of the n-th of several unordered series."""
-    return {"colour": PALETTE[number % len(PALETTE)], "dash": DASHES[number // len(PALETTE) % len(DASHES)]}
+    """The line of the n-th of several unordered series. Dashes keep those that coincide in sight."""
+    return {"colour": PALETTE[number % len(PALETTE)], "dash": DASHES[number % len(DASHES)]}
 
 
 def axis(title: str, unit: str = "", **options: Any) -> Spec:
@@ -118,7 +119,7 @@ def line(
     pen = {"color": colour, "dash": dash, "width": width, "shape": options.pop("shape", "linear")}
     trace = _trace("scatter", name, x, y, {"line": pen, "marker": {"size": 6, "color": colour}})
     known = np.isfinite(trace["y"])
-    marked = (len(known) <= 13 or not (known[1:] & known[:-1]).any()) and dash == "solid"
+    marked = (len(known) <= 13 and dash == "solid") or not (known[1:] & known[:-1]).any()
     return trace | {"mode": "lines+markers" if marked else "lines", **options}
 
 
@@ -150,6 +151,10 @@ def guide(name: str, *, x: float | None = None, y: float | None = None, dash: st
     return {"type": "line", "line": pen, "name": literal(name), "showlegend": bool(name), **place}
 
 
+def legend_title(text: str) -> Spec:
+    return {"title": {"text": literal(text), "side": "top", "font": {"size": 12}}}
+
+
 def colour_bar(title: str) -> Spec:
     """A scale above the chart, where it takes no width from a phone's screen."""
     return {
@@ -159,10 +164,9 @@ def colour_bar(title: str) -> Spec:
         "outlinewidth": 0,
         "len": 300,
         "lenmode": "pixels",
-        "yref": "container",
         "y": 1.0,
-        "yanchor": "top",
-        "ypad": 2,
+        "yanchor": "bottom",
+        "ypad": 4,
         "exponentformat": "none",
         "separatethousands": True,
     }

@@ -19,7 +19,7 @@ from eplugin.report.wording import amount
 from eplugin.study.outcome import Outcome
 
 _MOST_HOURS = 21 * 24
-_MEASURED = "#8a94a3"
+_MEASURED = "#98a2b0"
 _FORMULAS = (
     ("NMBE", "Σ (measured − simulated) / ((n − 1) × mean measured); positive where the model is too low"),
     ("CV(RMSE)", "√(Σ (measured − simulated)² / (n − 1)) / mean measured"),

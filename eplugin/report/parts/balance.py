@@ -18,6 +18,7 @@ from eplugin.study.outcome import Outcome
 _MAIN = ("load", "pv", "self_consumed", "imported", "exported")
 _HUB = "hub"
 _MOST_MONTHS = 36
+_NOISE_KWH = 1e-6
 
 
 def energy_flow(outcome: Outcome) -> Iterator[Block]:
@@ -40,7 +41,7 @@ def _sankey(kwh: dict[str, float]) -> Chart:
         note = f"The band from PV to the load is the {amount(kwh['self_consumed'])} kWh that are self-consumed."
     if kwh["curtailed"]:
         note += f" Another {amount(kwh['curtailed'])} kWh of PV are curtailed."
-    links = [link for link in links if kwh[link[2]] > 0]
+    links = [link for link in links if kwh[link[2]] > _NOISE_KWH]
     nodes = list(dict.fromkeys(node for link in links for node in link[:2]))
     colours = plot.FLOW_COLOURS | {_HUB: plot.FAINT}
     trace = {
@@ -100,7 +101,7 @@ def daily_energy(outcome: Outcome) -> Iterator[Block]:
     if daily is None or len(daily) < 5 or not flows:
         return
     days = np.array(list(daily.index), dtype="datetime64[s]")
-    lines = [flow_line(flow, *in_time(days, 24, column(daily, f"{flow}_kwh")), width=1.4) for flow in flows]
+    lines = [flow_line(flow, *in_time(days, 24, column(daily, f"{flow}_kwh")), width=1.4) for flow in flows[::-1]]
     chart = plot.figure(lines, plot.time_axis("Day", "%Y-%m-%d"), plot.from_zero("Energy", "kWh a day"), height=270)
     partial = int((daily["hours"] < 22.9).sum())
     note = f"Days with gaps show only the energy that was recorded; there are {partial:,}." if partial else ""

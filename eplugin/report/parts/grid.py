@@ -30,7 +30,7 @@ def _thresholds(summary: Summary) -> list[Spec]:
 
 def grid_map(outcome: Outcome) -> Iterator[Block]:
     flows, shown = short_flows(outcome), present(outcome.summary, *_SIGNS)
-    if flows is None or not shown:
+    if flows is None or not shown or len(outcome.tables["daily"]) < 3:
         return
     hours = clock(flows).astype("datetime64[h]").astype(np.int64)
     day = hours // 24 - hours.min() // 24
@@ -58,8 +58,8 @@ def grid_map(outcome: Outcome) -> Iterator[Block]:
         "hovertemplate": "%{x|%Y-%m-%d}, around %{y} h: %{z:,.3~r}<extra></extra>",
     }
     y = plot.axis("Time of day", "h", range=[0, 24], dtick=6, showgrid=False, zeroline=False)
-    chart = plot.figure([trace], plot.time_axis("Day"), y, hovermode="closest", showlegend=False, height=320)
-    chart["layout"] |= {"plot_bgcolor": "#c9ced6", "margin": chart["layout"]["margin"] | {"t": 60}}
+    chart = plot.figure([trace], plot.time_axis("Day"), y, hovermode="closest", showlegend=False, height=340)
+    chart["layout"]["plot_bgcolor"] = "#b4bbc6"
     note = "Each cell holds the highest import or export of its hour, whichever is larger"
     note += f", over {days_a_column} days." if days_a_column > 1 else "."
     note += " Grey is time without data." * bool(np.isnan(signed).any())

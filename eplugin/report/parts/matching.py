@@ -49,6 +49,7 @@ def typical_days(outcome: Outcome) -> Iterator[Block]:
         day = _most_typical(among[[f"{flow}_kwh" for flow in shown]])
         totals = ", ".join(f"{ENERGY_LABELS[flow]} {amount(among.at[day, f'{flow}_kwh'])} kWh" for flow in shown)  # type: ignore[arg-type]
         chosen = f": of {len(among):,} whole days {when}, the nearest to their medians" if len(among) > 1 else ""
+        chosen += ", which has data for only part of its hours" * bool(among["hours"].max() < 22.9)
         charts.append(Chart(name, title, f"{day}{chosen}. {totals}.", _day(flows, day, outcome.summary)))
     _share_scale([chart.figure for chart in charts])
     yield from charts
@@ -121,7 +122,7 @@ def average_day(outcome: Outcome) -> Iterator[Block]:
                 flow_line(flow, np.arange(24) + 0.5, kw, name, dash="dot" if day_type == "weekend" else "solid")
             )
     chart = plot.figure(lines, _hour_axis(), plot.from_zero("Mean power", "kW"))
-    note = "Means of each hour over the whole period. Single days match less well than their means do."
+    note = "The mean of each hour over the whole period, which is smoother than any real day."
     yield Chart("average_day", "The average day", note, chart)
 
 

@@ -16,7 +16,6 @@ from eplugin.study.outcome import Outcome
 
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
-_SCALE = [[0, "#3b2f7a"], [0.3, "#3f6bab"], [0.55, "#55ad9f"], [0.8, "#d5da85"], [1, "#fdf5c4"]]
 _QUIET = {"mode": "lines", "hoverinfo": "skip", "showlegend": False}
 
 
@@ -55,18 +54,18 @@ def _contours(grid: pd.DataFrame) -> Spec:
         "autocontour": False,
         "contours": {"start": lowest, "end": 95, "size": 5},
         "line": {"width": 0.5, "color": "rgba(255,255,255,0.6)"},
-        "colorscale": _SCALE,
+        "colorscale": plot.SEQUENTIAL,
         "colorbar": plot.colour_bar("Share of the optimum, %") | {"tick0": 0, "dtick": 10, "tickangle": 0},
     }
 
 
-def _dial() -> list[Spec]:
-    """A white mask outside the circle, the rings and spokes, and their labels."""
+def _dial(bright: float) -> list[Spec]:
+    """A white mask outside the circle, the rings and spokes, and their labels, near the `bright` azimuth."""
     turn = np.arange(0, 361, 3)
     outside = _place(np.repeat([90, 140], len(turn)), np.r_[turn, turn[::-1]])
     rings = _place(np.repeat([30, 60, 90], len(turn) + 1), np.tile(np.r_[turn, np.nan], 3))
     spokes = _place(np.tile([-90, 90, np.nan], 4), np.repeat([0, 45, 90, 135], 3))
-    labels = _place([99] * 8 + [30, 60, 84], [*range(0, 360, 45), 112, 112, 112])
+    labels = _place([99] * 8 + [30, 60, 99], [*range(0, 360, 45), *[45 * round(bright / 45) + 67.5] * 3])
     text = {"mode": "text", "text": [*COMPASS, "30°", "60°", "90°"], "textfont": {"color": plot.INK}}
     return [
         plot.line("", *outside, "#ffffff", width=0, fill="toself", fillcolor="white", **_QUIET),
@@ -87,14 +86,14 @@ def _marks(name: str, planes: Sequence[Summary], marker: Spec) -> Spec:
 
 def polar_irradiation(outcome: Outcome) -> Iterator[Block]:
     summary = outcome.summary
-    traces = [_contours(outcome.tables["orientations"]), *_dial()]
+    traces = [_contours(outcome.tables["orientations"]), *_dial(summary["optimum"]["azimuth"])]
     upward = [each for each in reversed(summary.get("surfaces", ())) if each["tilt"] <= 90.5]
     if apart := {(round(each["tilt"]), round(each["azimuth"])): each for each in upward}:
         traces.append(_marks("Surfaces of the model", list(apart.values()), {"size": 9}))
     traces.append(_marks("Optimum", [summary["optimum"] | {"name": "Optimum"}], {"symbol": "star", "size": 16}))
     hidden = {"visible": False, "range": [-106, 106], "fixedrange": True, "constrain": "domain"}
     legend = {"orientation": "h", "x": 0.5, "xanchor": "center", "y": 0, "yanchor": "top"}
-    layout = {"hovermode": "closest", "height": 480, "margin": {"l": 0, "r": 0, "t": 56, "b": 30}, "legend": legend}
+    layout = {"hovermode": "closest", "height": 480, "margin": {"l": 0, "r": 0, "t": 62, "b": 30}, "legend": legend}
     chart = plot.figure(traces, hidden, hidden | {"scaleanchor": "x"}, **layout)
     note = "The direction is the azimuth, and the distance from the centre is the tilt: horizontal to vertical."
     yield Chart("polar_irradiation", "Irradiation by tilt and azimuth", note, chart)

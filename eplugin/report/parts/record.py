@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.indices import GROUPS
-from eplugin.report.page.blocks import Block, Notes, Table
+from eplugin.report.page.blocks import Block, Notes, Table, from_terminal
+from eplugin.report.terminal_data import quality_table
 from eplugin.report.wording import ENERGY_LABELS, index_value, value_text
 from eplugin.study.compare import flattened
 from eplugin.study.outcome import Outcome
@@ -26,18 +27,8 @@ def _keys(title: str, values: Mapping[str, Any]) -> Table:
 
 def data_quality(outcome: Outcome) -> Iterator[Block]:
     if data := outcome.summary.get("data"):
-        from eplugin.measured.settings import LABELS
-        from eplugin.report.terminal_data import _ROWS
-
         yield Notes("How the data was read", data["decisions"], wide=False)
-        if quality := data["quality"]:
-            values = {key: [series[key] for series in quality.values()] for key in _ROWS}
-            rows = [
-                [label, *(format(v, form) for v in values[key])]
-                for key, (label, form) in _ROWS.items()
-                if any(values[key])
-            ]
-            yield Table("Data quality", ["", *(LABELS[role] for role in quality)], rows)
+        yield from from_terminal([quality_table(data["quality"])] if data["quality"] else [])
 
 
 def checks(outcome: Outcome) -> Iterator[Block]:

@@ -35,7 +35,7 @@ def sensitivity(outcome: Outcome) -> Iterator[Block]:
 def _bars(found: Summary) -> Chart:
     cases, base, traces = found["one_at_a_time"], found["base"]["npv"], []
     inputs = [found["inputs"][case["input"]] for case in cases]
-    for end, colour, side in (("low", plot.SECOND, -0.4), ("high", plot.MAIN, 0)):
+    for end, colour, side in (("low", plot.PALETTE[4], -0.4), ("high", plot.MAIN, 0)):
         npv = np.array([case[f"npv_at_{end}"] for case in cases], dtype=float)
         values = [plot.literal(input_text(own["unit"], case[end])) for own, case in zip(inputs, cases, strict=True)]
         text = {"text": values, "textposition": "auto", "constraintext": "none", "cliponaxis": False, "textangle": 0}
@@ -52,6 +52,8 @@ def _bars(found: Summary) -> Chart:
         height=130 + 42 * len(cases),
     )
     note = "One input is changed at a time, and each bar is labelled with its value. The widest swing is at the top."
+    idle = [own["label"] for own, case in zip(inputs, cases, strict=True) if case["swing"] < 0.005]
+    note += f" No effect: {', '.join(idle)}." * bool(idle)
     return Chart("sensitivity", "What moves the net present value", note, chart, wide=True)
 
 
@@ -69,7 +71,7 @@ def _grid(grid: Summary, found: Summary) -> Iterator[Chart]:
         for at, colour in zip(chosen, plot.ramp(len(chosen)), strict=True)
     ]
     chart = plot.figure(lines, plot.axis(across["label"], units[across["unit"]], zeroline=False), y, height=340)
-    chart["layout"]["legend"] |= {"title": {"text": plot.literal(family["label"]), "side": "top"}}
+    chart["layout"]["legend"] |= plot.legend_title(family["label"])
     note = f"{len(chosen)} of {len(others)} lines are drawn. " if len(chosen) < len(others) else ""
     note += "A line ends where the figure no longer exists." * bool(np.isnan(cells).any())
     yield Chart(grid["table"], f"{FIGURES[grid['figure']][0]} against two inputs", note, chart)
@@ -80,7 +82,7 @@ def _spread(name: str, samples: Floats, found: Summary) -> Iterator[Chart]:
     if not len(known):
         return
     counts, edges = np.histogram(known, _BINS) if np.ptp(known) > 1e-6 else np.histogram(known.round(3), 1)
-    trace = plot.bars("Samples", (edges[1:] + edges[:-1]) / 2, 100 * counts / len(samples), plot.MAIN)
+    trace = plot.bars("Samples", (edges[1:] + edges[:-1]) / 2, 100 * counts / len(samples), plot.PALETTE[4])
     marks = {"As given": ("solid", found["base"][name])}
     marks |= {key.upper(): ("dot", found["monte_carlo"][name][key]) for key in ("p10", "p90")}
     shapes = [plot.guide(label, x=at, dash=dash) for label, (dash, at) in marks.items() if at is not None]

@@ -26,7 +26,7 @@ def present(summary: Summary, *flows: str) -> list[str]:
 
 def main_flows(summary: Summary) -> list[str]:
     """Load and PV; where the load is not known, import and export too."""
-    return present(summary, "load", "pv", *(() if summary["energy_kwh"]["load"] else ("imported", "exported")))
+    return present(summary, "load", "pv", *(("imported", "exported") if summary["energy_kwh"]["load"] is None else ()))
 
 
 def short_flows(outcome: Outcome) -> pd.DataFrame | None:

@@ -1,0 +1,250 @@
+"""The designs of a sweep. Where other choices vary too, a chart takes the best design at each of its points."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from eplugin.core.flows import column
+from eplugin.core.indices import INDICES
+from eplugin.report.page import plot
+from eplugin.report.page.blocks import Block, Chart, Spec, Summary
+from eplugin.report.page.thinning import extremes, scattered
+from eplugin.report.parts.money import figure_axis, money_axis
+from eplugin.report.parts.series import flow_line
+from eplugin.report.terminal_economics import FIGURES
+from eplugin.report.terminal_sweep import column_label, column_value, design_words, objective_words
+from eplugin.study.outcome import Outcome
+from eplugin.study.sweep.columns import MONEY
+
+_SIZE = "pv_kwp"
+_FAMILIES = ("variant", "battery_kwh", "tariff", "surface", "east_west", "capex_per_wp", "tilt", "azimuth")
+_MOST_LINES, _MOST_BARS, _MOST_POINTS, _MOST_CELLS = 6, 20, 500, 40_000
+# The title and unit of each column that is not an index or money, and what to multiply its values by.
+_AXES = {
+    "pv_kwp": ("PV size", "kWp", 1),
+    "tilt": ("Tilt", "°", 1),
+    "azimuth": ("Azimuth", "° from north", 1),
+    "east_west": ("Share facing east (0 is one plane)", "%", 100),
+    "dc_ac_ratio": ("DC/AC ratio", "kWp/kW", 1),
+    "inverter_kw": ("Inverter", "kW", 1),
+    "losses": ("Losses", "%", 100),
+    "battery_kwh": ("Battery", "kWh", 1),
+    "export_limit_kw": ("Export limit", "kW", 1),
+    "grid_kw": ("Connection", "kW", 1),
+}
+_SHARES = {
+    "load_cover_factor": ("load", "solid"),
+    "coverage": ("load", "dot"),
+    "supply_cover_factor": ("pv", "solid"),
+    "overproduction": ("exported", "dash"),
+}
+
+
+def _axis(name: str, summary: Summary) -> tuple[Spec, float]:
+    """The axis for a column of designs, and what to multiply its values by."""
+    currency = (summary["economics"] or {}).get("currency", "")
+    if name in FIGURES:
+        return figure_axis(name, currency)
+    if name in MONEY:
+        return money_axis(column_label(name), currency), 1
+    if name == "capex_per_wp":
+        return money_axis("Investment", currency, "/Wp"), 1
+    if index := INDICES.get(name):
+        return (
+            (plot.axis(index.label, "%"), 100) if index.unit == "fraction" else (plot.axis(index.label, index.unit), 1)
+        )
+    title, unit, factor = _AXES.get(name) or (column_label(name).removesuffix(" kWh"), "kWh", 1)
+    return plot.axis(title, unit, zeroline=name not in _AXES), factor
+
+
+def _best_by(outcome: Outcome, keys: Sequence[str]) -> pd.DataFrame:
+    """The best design for each value of `keys`, in their order. One that meets the constraints beats any other."""
+    designs, objective = outcome.tables["designs"], outcome.summary["sweep"]["objective"]
+    worse = column(designs, objective["column"]) * (-1 if objective["goal"] == "max" else 1)
+    winner = designs.index == outcome.summary["sweep"]["shown"]["design"]
+    order = np.lexsort((worse, ~designs["feasible"].to_numpy(dtype=bool), ~winner))
+    first = ~designs[list(keys)].iloc[order].duplicated().to_numpy()
+    return designs.iloc[np.sort(order[first])].dropna(subset=list(keys)).sort_values(list(keys), kind="stable")
+
+
+def _winner(sweep: Summary, x: float | None, y: float | None, factors: tuple[float, float] = (1, 1)) -> list[Spec]:
+    name = "Best" if sweep["best"] else "Nearest"
+    return [] if x is None or y is None else [plot.star(name, x * factors[0], y * factors[1])]
+
+
+def _ruled_out(rows: pd.DataFrame, x: pd.Series[float], y: pd.Series[float]) -> list[Spec]:
+    out = ~rows["feasible"].to_numpy(dtype=bool)
+    across, up = x.to_numpy(dtype=float)[out], y.to_numpy(dtype=float)[out]
+    kept, marker = scattered(across, up, _MOST_POINTS), {"line": {"color": plot.MUTED, "width": 1}}
+    ring = plot.dots("Breaks a constraint", across[kept], up[kept], "white", marker=marker, hoverinfo="skip")
+    return [ring] if len(kept) else []
+
+
+def _others_note(sweep: Summary, fixed: Sequence[str | None]) -> str:
+    others = [column_label(axis) for axis in sweep["axes"] if axis not in fixed]
+    return f"Each point is the design with the {objective_words(sweep['objective'])} over: {', '.join(others)}." * bool(
+        others
+    )
+
+
+def against_size(outcome: Outcome) -> Iterator[Block]:
+    summary, sweep = outcome.summary, outcome.summary["sweep"]
+    if _SIZE not in sweep["axes"]:
+        return
+    shown, family = sweep["shown"], next((axis for axis in _FAMILIES if axis in sweep["axes"]), None)
+    family = family if family and shown.get(family) is not None and sweep["axes"][family] <= _MOST_LINES else None
+    rows = _best_by(outcome, [family, _SIZE] if family else [_SIZE])
+    groups = dict(iter(rows.groupby(family, sort=True))) if family else {"": rows}
+    ordered = not any(isinstance(value, str) for value in groups)
+    colours = plot.ramp(len(groups)) if ordered else plot.PALETTE
+    x, note = _axis(_SIZE, summary)[0], _others_note(sweep, (_SIZE, family))
+    smallest = sweep["smallest_plus_energy"]
+    shapes = [plot.guide("Smallest plus-energy", x=smallest[_SIZE], dash="dot")] if smallest else []
+    for name in dict.fromkeys((sweep["objective"]["column"], "npv")):
+        if name == _SIZE or name not in rows or rows[name].isna().all() or (name in _SHARES and not family):
+            continue
+        (y, factor), lines = _axis(name, summary), []
+        for (value, part), colour in zip(groups.items(), colours, strict=False):
+            part = part.iloc[extremes(column(part, name), _MOST_POINTS)]
+            label = plot.cut(column_value(family, value)) if family else column_label(name)
+            lines.append(plot.line(label, part[_SIZE], factor * part[name], colour))
+        lines += _ruled_out(rows, rows[_SIZE], factor * rows[name])
+        chart = plot.figure(
+            [*lines, *_winner(sweep, shown[_SIZE], shown[name], (1, factor))], x, y, shapes=shapes, height=360
+        )
+        chart["layout"]["legend"] |= plot.legend_title(column_label(family)) if family else {}
+        yield Chart(f"{name}_by_size", f"{column_label(name)} against size", note, chart)
+    own = rows[rows[family] == shown[family]] if family else rows
+    own = own.iloc[extremes(column(own, "load_cover_factor"), _MOST_POINTS)]
+    lines = [
+        flow_line(flow, own[_SIZE], 100 * own[name], INDICES[name].label, dash=dash)
+        for name, (flow, dash) in _SHARES.items()
+        if name in own and own[name].notna().any()
+    ]
+    if family:
+        note = f"With {column_label(family)} as in the chosen design: {column_value(family, shown[family])}. {note}"
+    chart = plot.figure(lines, x, plot.axis("Share", "%", range=[0, 103], hoverformat=".1f"), shapes=shapes, height=360)
+    yield Chart("coverage_by_size", "Coverage against size", note, chart)
+
+
+def trade_off(outcome: Outcome) -> Iterator[Block]:
+    summary, sweep, designs = outcome.summary, outcome.summary["sweep"], outcome.tables["designs"]
+    cost, cover, shown = sweep["front_cost"], "load_cover_factor", sweep["shown"]
+    if cost not in designs or designs[cost].nunique() < 2:
+        return
+    traces = []
+    for name, feasible, colour in (("Breaks a constraint", False, "#d5d9e0"), ("Designs", True, plot.PALETTE[4])):
+        chosen = np.flatnonzero(designs["feasible"].to_numpy(dtype=bool) == feasible)
+        rows = designs.iloc[chosen[scattered(column(designs, cost)[chosen], column(designs, cover)[chosen], 1500)]]
+        if len(rows):
+            traces.append(plot.dots(name, rows[cost], 100 * rows[cover], colour, 5, **_hover(rows, sweep)))
+    front = outcome.tables["front"]
+    front = front[front["variant"] == shown["variant"]] if "variant" in front else front
+    front = front.iloc[extremes(column(front, cover), _MOST_POINTS)]
+    if len(front):
+        traces.append(plot.line("Front", front[cost], 100 * front[cover], plot.MAIN, **_hover(front, sweep)))
+    traces += _winner(sweep, shown[cost], shown[cover], (1, 100))
+    chart = plot.figure(traces, _axis(cost, summary)[0], _axis(cover, summary)[0], hovermode="closest", height=360)
+    note = "The front holds the least costly design for each load cover factor"
+    note += ", in the chosen variant." if "variant" in front else "."
+    note += " Designs that overlap are drawn once." * (len(designs) > 1500)
+    yield Chart("front", "Cost against self-sufficiency", note, chart)
+
+
+def _hover(rows: pd.DataFrame, sweep: Summary) -> Spec:
+    columns = [name for name in dict.fromkeys((_SIZE, *sweep["axes"])) if name in rows]
+    words = (design_words(row, sweep["axes"]) for row in rows[columns].to_dict("records"))
+    text = [plot.literal(f"{number}: {plot.cut(each, 90)}") for number, each in zip(rows.index, words, strict=True)]
+    return {"text": text, "hovertemplate": "Design %{text}<br>%{x}, %{y} %<extra></extra>"}
+
+
+def _around_winner(azimuth: pd.Series[float], sweep: Summary) -> tuple[pd.Series[float], Spec]:
+    """Azimuths that do not jump at north, where the best plane faces that way, and the ticks that name them."""
+    if not 90 < (sweep["shown"].get("azimuth") or 0) < 270:
+        azimuth = (azimuth + 180) % 360 - 180
+    step = next(step for step in (5, 15, 30, 45, 90) if np.ptp(azimuth.to_numpy()) <= 7 * step)
+    ticks = list(range(-180, 361, step))
+    return azimuth, {"tickvals": ticks, "ticktext": [str(tick % 360) for tick in ticks]}
+
+
+def orientation(outcome: Outcome) -> Iterator[Block]:
+    summary, sweep = outcome.summary, outcome.summary["sweep"]
+    goal, shown = sweep["objective"]["column"], sweep["shown"]
+    if not _has_map(sweep):
+        return
+    rows = _best_by(outcome, ["tilt", "azimuth"])
+    (scale, factor), (azimuth, ticks) = _axis(goal, summary), _around_winner(rows["azimuth"], sweep)
+    cells = rows.assign(azimuth=azimuth).pivot_table(index="tilt", columns="azimuth", values=goal)
+    if cells.empty:
+        return
+    traces = [
+        {
+            "type": "heatmap",
+            "x": cells.columns.to_numpy(dtype=float),
+            "y": cells.index.to_numpy(dtype=float),
+            "z": factor * cells.to_numpy(dtype=float),
+            "colorscale": plot.SEQUENTIAL,
+            "reversescale": sweep["objective"]["goal"] == "min",
+            "colorbar": plot.colour_bar(html.unescape(scale["title"]["text"])),
+            "hoverongaps": False,
+            "hovertemplate": "Tilt %{y}°, azimuth %{x}°: %{z:,.4~r}<extra></extra>",
+        }
+    ]
+    if shown["azimuth"] is not None:
+        traces += _winner(sweep, _around_winner(pd.Series([shown["azimuth"]]), sweep)[0][0], shown["tilt"])
+    x, y = (_axis(name, summary)[0] | {"showgrid": False} for name in ("azimuth", "tilt"))
+    chart = plot.figure(traces, x | ticks, y, hovermode="closest", showlegend=False, height=360)
+    note = f"Lighter is better, and the star is the chosen design. {_others_note(sweep, ('tilt', 'azimuth'))}"
+    yield Chart("orientation", f"{column_label(goal)} by tilt and azimuth", note, chart)
+
+
+def _has_map(sweep: Summary) -> bool:
+    tilts, azimuths = (sweep["axes"].get(name, 1) for name in ("tilt", "azimuth"))
+    return min(tilts, azimuths) > 2 and tilts * azimuths <= _MOST_CELLS
+
+
+def against_each_choice(outcome: Outcome) -> Iterator[Block]:
+    summary, sweep = outcome.summary, outcome.summary["sweep"]
+    goal, drawn = sweep["objective"]["column"], (_SIZE, *(("tilt", "azimuth") if _has_map(sweep) else ()))
+    y, factor = _axis(goal, summary)
+    for name in (axis for axis in sweep["axes"] if axis not in drawn):
+        rows = _best_by(outcome, [name]).dropna(subset=goal)
+        if len(rows) < 2:
+            continue
+        note, key = _others_note(sweep, [name]), name.removesuffix("_kwh").removesuffix("_kw")
+        if isinstance(rows[name].iloc[0], str):
+            note += f" The best {_MOST_BARS} of {len(rows):,} are drawn." * (len(rows) > _MOST_BARS)
+            ranked = rows.sort_values(["feasible", goal], ascending=[False, sweep["objective"]["goal"] == "min"])
+            chart, subject = _ranking(ranked.iloc[:_MOST_BARS], name, factor * ranked[goal].iloc[:_MOST_BARS], y), name
+        else:
+            (x, scale), at, own = _axis(name, summary), rows[name], pd.Series([sweep["shown"][name]], dtype=float)
+            if name == "azimuth":
+                (at, ticks), own = _around_winner(at, sweep), _around_winner(own.fillna(0), sweep)[0].where(own.notna())
+                x, rows, at = x | ticks, rows.loc[at.sort_values().index], at.sort_values()
+            kept = extremes(column(rows, goal), _MOST_POINTS)
+            traces = [plot.line(column_label(goal), scale * at.iloc[kept], factor * rows[goal].iloc[kept], plot.MAIN)]
+            traces += _ruled_out(rows, scale * at, factor * rows[goal])
+            traces += _winner(sweep, None if own.isna()[0] else own[0], sweep["shown"][goal], (scale, factor))
+            chart, subject = plot.figure(traces, x, y, height=360), _subject(name)
+        yield Chart(f"best_by_{key}", f"{column_label(goal)} by {subject}", note.strip(), chart)
+
+
+def _subject(name: str) -> str:
+    special = {"east_west": "east-west share", "dc_ac_ratio": "DC/AC ratio", "capex_per_wp": "cost per Wp"}
+    return special.get(name) or _AXES[name][0].lower()
+
+
+def _ranking(rows: pd.DataFrame, name: str, values: pd.Series[float], x: Spec) -> Spec:
+    traces, feasible = [], rows["feasible"].to_numpy(dtype=bool)
+    for label, chosen, colour in (("Qualifies", feasible, plot.MAIN), ("Breaks a constraint", ~feasible, plot.FAINT)):
+        if chosen.any():
+            text = [plot.literal(plot.cut(each, 120)) for each in rows[name][chosen]]
+            hover = {"hovertext": text, "hoverinfo": "text+x", "orientation": "h"}
+            traces.append(plot.bars(label, values[chosen], np.flatnonzero(chosen), colour, **hover))
+    names = plot.names_axis(list(rows[name]), autorange="reversed")
+    layout = {"hovermode": "closest", "barmode": "overlay", "showlegend": not feasible.all()}
+    return plot.figure(traces, x, names, height=130 + 30 * len(rows), **layout)
