@@ -11,11 +11,11 @@ from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
 from eplugin.core.settings import Settings, read_toml
 from eplugin.measured.settings import DataSource
-from eplugin.study.analyse import analyse_study
 from eplugin.study.data import check_apart
 from eplugin.study.folder import check_destination
 from eplugin.study.loading import is_study_file
 from eplugin.study.objects import Given, is_path, study_from
+from eplugin.study.single import outcome_of
 
 
 def analyse(data: StrPath, weather: Any = None, *, output: StrPath | None = None, **keys: Any) -> Result:
@@ -36,7 +36,7 @@ def analyse(data: StrPath, weather: Any = None, *, output: StrPath | None = None
 def analyse_with(data: StrPath, source: Mapping[str, Any], keys: Mapping[str, Any]) -> Result:
     """The same, with the keys of `[data]` and the study's own given apart."""
     with data_study(data, source, keys) as given:
-        return make_result(given.kept_with(analyse_study(given.study)), given.study.output)
+        return make_result(given.kept_with(outcome_of(given.study)), given.study.output)
 
 
 def take_keys(keys: dict[str, Any], table: type[Settings]) -> dict[str, Any]:

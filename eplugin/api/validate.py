@@ -16,6 +16,7 @@ from eplugin.study.loading import is_study_file, load_study
 from eplugin.study.objects import is_path
 from eplugin.study.outcome import Outcome
 from eplugin.study.settings import Study
+from eplugin.study.single import outcome_of
 from eplugin.study.validate import validate_study
 
 
@@ -47,6 +48,8 @@ def validate_with(
         measured = simulated
     with data_study(measured, source, keys | {"validation": _from_here(settings)}) as given:
         study = given.study
+        if study.validation and study.validation.simulated:
+            check_apart(study.validation.simulated, study.output)
         flows = _of_result(simulated) if isinstance(simulated, Result) else _simulated_flows(study)
         return make_result(given.kept_with(validate_study(study, flows)), study.output)
 
@@ -65,17 +68,12 @@ def _simulated_flows(study: Study) -> DataFlows:
     assert study.data
     if not (file := study.validation and study.validation.simulated):
         raise InputError("the study names no simulation", remedy="Give `simulated` in its [validation] table.")
-    check_apart(file, study.output)
     if file.suffix.lower() in (".idf", ".epjson"):
         raise InputError(
             "this is a model, not its result", file=file, remedy="Give the folder that `eplugin run` writes."
         )
     if is_study_file(file):
-        from eplugin.study.analyse import analyse_study
-        from eplugin.study.simulate import simulate_study
-
-        model = load_study(file, {})
-        return result_flows(analyse_study(model) if model.data else simulate_study(model), None)
+        return result_flows(outcome_of(load_study(file, {}).model_copy(update={"sensitivity": None})), None)
     year = None if is_result_folder(file) else study.data.year
     try:
         return data_flows(DataSource(file=file, year=year))

@@ -79,8 +79,8 @@ def _from_meters(
             if imported is not None and exported is not None and -2 * _TOLERANCE < kept < _MOST_LOST:
                 return _with_storage(start, hours, kwh, notes), none, True
             notes.warn(
-                f"Load, PV, import and export do not balance, by {error:,.1f} kWh, so the figures come from load and PV "
-                "alone. Check their units, or name --import and --export, without --load, to use the grid meter."
+                f"Load, PV, import and export do not balance, by {error:,.1f} kWh, so the figures come from load and "
+                "PV alone. Check their units, or name --import and --export, without --load, to use the grid meter."
             )
             return match(start, hours, load, pv), none, False
         return _flows(start, hours, load, pv, np.clip(pv - sold, 0, np.minimum(load, pv))), none, True

@@ -48,6 +48,8 @@ def runs(mask: Mask) -> tuple[Ints, Ints]:
 
 def _covering(first: Ints, end: Ints, length: int) -> Mask:
     marks = np.zeros(length + 1, dtype=np.int8)
+    if not len(first):
+        return marks[:-1] > 0
     marks[first] += 1
     marks[end] -= 1
     return np.cumsum(marks[:-1], dtype=np.int8) > 0
@@ -76,7 +78,7 @@ def clean(energy: Energy, role: str, max_gap_s: float, notes: Notes) -> tuple[En
         kw[filled] = np.interp(edges[:-1][filled], edges[:-1][known], kw[known])
     kwh = np.where(filled | dark, kw * hours, energy.kwh)
     measured = np.where(filled | dark | energy.spread, np.nan, kw)
-    flags = _Flags(energy, notes)
+    flags = _Flags(energy, notes, _peak(measured))
     quality = Quality(
         column=energy.name,
         step_minutes=energy.step / 60,
@@ -105,7 +107,8 @@ def clean(energy: Energy, role: str, max_gap_s: float, notes: Notes) -> tuple[En
 
 def _peak(kw: Floats) -> float:
     """A high value that a few spikes do not move."""
-    sizes = np.abs(kw[np.abs(kw) > 0])
+    sizes = np.abs(kw[:: 7 if len(kw) > 1e6 else 1])
+    sizes = sizes[sizes > 0]
     return float(np.quantile(sizes, 0.99, method="lower")) if len(sizes) else 0.0
 
 
@@ -161,6 +164,7 @@ def _dark_gaps(kw: Floats, clock: Ints, edges: Ints) -> Mask:
 class _Flags:
     energy: Energy
     notes: Notes
+    peak: float
 
     def _warn(self, what: str, flagged: Mask) -> None:
         when = to_index(self.energy.edges[:-1][[flagged.argmax()]], self.energy.zone)[0]
@@ -171,7 +175,7 @@ class _Flags:
 
     def spikes(self, kw: Floats) -> int:
         """Values over five times the 99th percentile."""
-        flagged = np.abs(kw) > SPIKE_FACTOR * _peak(kw)
+        flagged = np.abs(kw) > SPIKE_FACTOR * self.peak
         if flagged.any():
             self._warn(f"{counted(flagged.sum(), 'spike')} of up to {np.abs(kw[flagged]).max():,.1f} kW", flagged)
         return int(flagged.sum())
@@ -179,23 +183,27 @@ class _Flags:
     def stuck(self, kw: Floats, idle_hours: int | None) -> float:
         """One value for six hours and six intervals or more; zero only where it lasts `idle_hours`."""
         edges = self.energy.edges
-        first, last = runs(np.abs(np.diff(kw)) <= 1e-9 * np.abs(kw[1:]))
+        first, last = runs(np.abs(np.diff(kw)) <= 1e-9 * self.peak)
         end = last + 1
-        resting = np.abs(kw[first]) <= 3 * _TRICKLE * _peak(kw)
+        resting = np.abs(kw[first]) <= 3 * _TRICKLE * self.peak
         needed = np.where(resting, idle_hours or np.inf, STUCK_HOURS) * HOUR
         long = (edges[end] - edges[first] >= needed) & (end - first >= 6)
+        if not long.any():
+            return 0.0
         flagged = _covering(first[long], end[long], len(kw))
         hours = float(self.energy.hours[flagged].sum())
-        if hours:
-            self._warn(f"the value is stuck for {duration(hours * HOUR)} in all", flagged)
+        self._warn(f"the value is stuck for {duration(hours * HOUR)} in all", flagged)
         return hours
 
     def at_night(self, kw: Floats, clock: Ints) -> float:
         """PV within three hours of the midnight that its own daily curve shows."""
-        weight = np.clip(np.nan_to_num(kw), 0, _peak(kw))
-        by_minute = np.bincount(clock % DAY // 60, weight, 1440)
+        weight = np.minimum(np.fmax(kw, 0), self.peak)
+        minute = clock // 60 - clock // DAY * 1440
+        by_minute = np.bincount(minute, weight, 1440)
         noon = np.angle((by_minute * np.exp(2j * np.pi * np.arange(1440) / 1440)).sum()) / (2 * np.pi) % 1 * DAY
-        flagged = (np.abs((clock - noon) % DAY - DAY / 2) < 3 * HOUR) & (weight > _TRICKLE * _peak(kw))
+        flagged = (np.abs((60 * np.arange(1440) - noon) % DAY - DAY / 2) < 3 * HOUR)[minute] & (
+            weight > _TRICKLE * self.peak
+        )
         if weight[flagged].sum() > 0.001 * weight.sum():
             self._warn(f"PV at night in {counted(flagged.sum(), 'interval')}", flagged)
         if weight.any() and clock[-1] - clock[0] >= DAY and abs(noon - 12.5 * HOUR) > 2.5 * HOUR:

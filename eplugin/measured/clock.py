@@ -79,7 +79,8 @@ def distinct(values: Ints) -> Ints:
 
 def usual_step(times: Ints) -> int:
     """The commonest distance between distinct times; a day where there is only one."""
-    steps = np.diff(distinct(times))
+    steps = np.diff(times)
+    steps = steps if (steps > 0).all() else np.diff(distinct(times))
     values, counts = np.unique(steps[:: len(steps) // 200_000 + 1], return_counts=True)
     return int(values[counts.argmax()]) if len(values) else DAY
 

@@ -24,8 +24,8 @@ NONE = -(2**31)
 
 _FIELDS = np.dtype([(name, np.int32) for name in ("year", "month", "day", "open", "seconds", "offset")])
 _CHUNK = 100_000
-_WIDEST = 96
-_SHAPE = np.frombuffer(bytes(range(256)).lower().translate(bytes.maketrans(b"123456789", b"0" * 9)), np.uint8)
+_USUAL, _WIDEST = 24, 96
+_SHAPE = bytes(range(256)).lower().translate(bytes.maketrans(b"123456789", b"0" * 9))
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -58,12 +58,13 @@ def _blank(length: int) -> Fields:
 
 def _by_shape(cells: Texts) -> Iterator[tuple[Ints, str, npt.NDArray[np.uint8]]]:
     try:
-        text = cells.astype(f"S{_WIDEST}")
+        text = cells.astype(f"S{_USUAL}")
+        text = cells.astype(f"S{_WIDEST}") if text.view(np.uint8)[_USUAL - 1 :: _USUAL].any() else text
     except UnicodeEncodeError:
         text = np.array([plain(cell).encode("ascii", "replace") for cell in cells], dtype=f"S{_WIDEST}")
     width = (int(np.strings.str_len(text).max()) // 8 + 1) * 8
-    letters = text.astype(f"S{width}").view(np.uint8).reshape(len(cells), width)
-    shapes = _SHAPE[letters]
+    letters = text.astype(f"S{width}", copy=False).view(np.uint8).reshape(len(cells), width)
+    shapes = np.frombuffer(letters.tobytes().translate(_SHAPE), np.uint8).reshape(letters.shape)
     if (shapes == shapes[0]).all():
         groups = [np.arange(len(cells))]
     else:

@@ -48,6 +48,8 @@ class Energy:
 
     def on(self, edges: Ints) -> Floats:
         """The energy between other edges, NaN where any of it is unknown."""
+        if np.array_equal(edges, self.edges):
+            return self.kwh
         kwh, cover = intervals.rebin(self.edges[:-1], self.edges[1:], self.kwh, edges)
         return np.where(cover >= intervals.FULL, kwh, np.nan)
 
@@ -85,6 +87,9 @@ def read_energy(
     edges = max((_edges(recording, part) for part in parts), key=lambda own: np.median(np.diff(own[:1001])))
     kwh, spread = np.zeros(len(edges) - 1), np.zeros(len(edges) - 1, dtype=bool)
     for part in parts:
+        if not part.counter and intervals.are_the_same(part.start, part.end, edges):
+            kwh += part.kwh
+            continue
         amount, cover = intervals.rebin(part.start, part.end, part.kwh, edges)
         if part.counter:
             kwh += np.where(cover > 0, amount, np.nan)

@@ -38,10 +38,10 @@ def lengths(utc: Ints, zone: dt.tzinfo, at_end: bool) -> Ints:
     It runs to the neighbouring stamp, unless that is two steps or more away: then a gap lies between. The step is the
     local one, so a file may change from hours to quarter hours.
     """
-    step = usual_step(utc)
+    ahead = np.diff(utc)[::-1] if at_end else np.diff(utc)
+    step = int(ahead[0]) if len(ahead) and (ahead == ahead[0]).all() else usual_step(utc)
     if step >= LONG_STEP and (calendar := _calendar_lengths(utc, zone, at_end)) is not None:
         return calendar
-    ahead = np.diff(utc)[::-1] if at_end else np.diff(utc)
     if (ahead == step).all():
         return np.full(len(utc), step)
     heads = np.flatnonzero(np.r_[True, ahead[1:] != ahead[:-1]])
@@ -74,7 +74,7 @@ def grid(start: Ints, end: Ints) -> tuple[int, int] | None:
     The step is the longest that fills a twentieth of the time. Irregular readings get a round step, an hour at most.
     """
     length = end - start
-    if np.median(length) >= LONG_STEP:
+    if length.max() >= LONG_STEP and np.median(length) >= LONG_STEP:
         return None
     origin, step = int(start[0]), int(length[0])
     if (length != step).any():
@@ -95,13 +95,18 @@ def own_edges(start: Ints, end: Ints) -> Ints:
     return distinct(np.r_[start, end])
 
 
+def are_the_same(start: Ints, end: Ints, edges: Ints) -> bool:
+    """Whether the intervals are just those between the edges."""
+    return np.array_equal(start, edges[:-1]) and np.array_equal(end, edges[1:])
+
+
 def rebin(start: Ints, end: Ints, amount: Floats, edges: Ints) -> tuple[Floats, Floats]:
     """The amount that falls between each pair of edges, and the share of that time which the intervals cover.
 
     Intervals are sorted and do not overlap; an amount is spread evenly over its interval, and NaN covers nothing.
     """
     known = np.isfinite(amount)
-    if len(start) == len(edges) - 1 and np.array_equal(start, edges[:-1]) and np.array_equal(end, edges[1:]):
+    if are_the_same(start, end, edges):
         return np.where(known, amount, 0.0), known.astype(float)
     start, end, amount = start[known], end[known], amount[known]
     if not len(start):

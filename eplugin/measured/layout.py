@@ -108,7 +108,7 @@ def _names(rows: Rows, above: list[int], kinds: list[str]) -> tuple[list[str], i
     while block:
         row = block.pop()
         said = [plain(cell) for cell, usual in zip(row, kinds, strict=True) if cell and usual in ("number", "empty")]
-        more = bool(block) and above[len(block)] - above[len(block) - 1] == 1 and _spans_table(block[-1], row)
+        more = bool(block) and above[len(block)] - above[len(block) - 1] == 1 and _spans_table(block[-1], row, kinds)
         if more and not any(units) and 2 * sum(bool(_UNIT_CELL.fullmatch(cell)) for cell in said) > len(said):
             units = row
         elif not (more and set(said) <= _FILLER):
@@ -122,9 +122,10 @@ def _names(rows: Rows, above: list[int], kinds: list[str]) -> tuple[list[str], i
     return joined, above[len(block)] if above else 0
 
 
-def _spans_table(upper: list[str], row: list[str]) -> bool:
+def _spans_table(upper: list[str], row: list[str], kinds: list[str]) -> bool:
     """Whether a row could name the columns of the row below. A title or a "key: value" line cannot."""
-    return not upper[0].endswith(":") and all(name for name, cell in zip(upper[1:], row[1:], strict=True) if cell)
+    needed = [at for at, cell in enumerate(row) if cell and kinds[at] not in ("date", "time")]
+    return not upper[0].endswith(":") and any(upper[1:]) and all(upper[at] for at in needed if at)
 
 
 def _with_groups(names: list[str], groups: list[str]) -> list[str]:

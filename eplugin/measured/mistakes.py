@@ -11,6 +11,7 @@ import pandas as pd
 
 from eplugin.core.flows import Floats, column, starts
 from eplugin.measured.clock import HOUR
+from eplugin.measured.dates import Ints
 from eplugin.measured.notes import duration
 from eplugin.measured.scores import align, spans
 
@@ -82,7 +83,7 @@ def time_shift(quantity: str, label: str, measured: pd.DataFrame, simulated: pd.
     return [Mistake("time_shift", quantity, shift / 60, message)]
 
 
-def _sums(rows: pd.DataFrame, simulated: pd.DataFrame, name: str, month: np.ndarray) -> Floats:
+def _sums(rows: pd.DataFrame, simulated: pd.DataFrame, name: str, month: Ints) -> Floats:
     """The sums that a correlation needs, for each shift and month: shifts × (1, m, s, m², s², m·s) × months."""
     begin, end = spans(simulated)
     total = np.cumsum(column(simulated, name))

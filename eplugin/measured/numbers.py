@@ -19,7 +19,7 @@ MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WELL_FORMED = {
-    mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}([{other}' ]\d{{2,3}})*[{other}' ]\d{{3}})([{mark}]\d*)?(e[+-]?\d+)?")
+    mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}([{other}' ])(\d{{2,3}}\2)*\d{{3}})([{mark}]\d*)?(e[+-]?\d+)?")
     for mark, other in _OTHER.items()
 }
 _MOST_UNREADABLE = 0.1

@@ -127,11 +127,11 @@ class Recording:
     def readings(self, channel: Channel) -> Readings:
         """A channel's readings, sorted, with each stamp once."""
         line = self.timeline
-        order = np.arange(len(line.picks))
+        order: Ints | slice = slice(None)
         if channel.register is not None:
-            order = order[self._register[line.picks] == channel.register]
-        if (np.diff(line.utc[order]) <= 0).any():
-            order = self._in_order(channel, order)
+            order = np.flatnonzero(self._register[line.picks] == channel.register)
+        if (line.utc[order][1:] <= line.utc[order][:-1]).any():
+            order = self._in_order(channel, np.arange(len(line.picks))[order])
         stamp, values = line.utc[order], self.values(channel)[line.picks[order]]
         if not np.isfinite(values).any():
             cause = f"the column {channel.name!r} has no values"
@@ -143,7 +143,7 @@ class Recording:
             length = np.where(whole_days, following, np.minimum(length, following))
         else:
             snapped = intervals.snap(stamp)
-            stamp = snapped if (np.diff(snapped) > 0).all() else stamp
+            stamp = snapped if snapped is not stamp and (np.diff(snapped) > 0).all() else stamp
             length = intervals.lengths(stamp, line.zone, line.at_end)
         start = stamp - length if line.at_end else stamp
         return Readings(stamp, start, start + length, values, None if line.share is None else line.share[order])
@@ -251,7 +251,7 @@ def _channels(
 
     def unit(column: int, label: str, rows: Ints) -> str | None:
         if unit_column is not None and column in readings:
-            found = {plain(str(cell)) for cell in set(columns[unit_column][rows])} - {""}
+            found = {words(str(cell)) for cell in set(columns[unit_column][rows])} - {""}
             if len(found) > 1:
                 cause = f"{label!r} is in different units: {', '.join(sorted(found))}"
                 raise InputError(cause, file=table.path, remedy="Export it in one unit.")

@@ -15,18 +15,20 @@ Roles = dict[str, list[Channel]]
 
 # The first pattern that fits a name decides, so "PV feed-in" is export.
 _NAMES = {
-    "exported": r"export|feed ?in|fed in|inje[ck]|injet|inye[c]|einspeis|eingespeist|to (the )?grid|teruglever|\bsold\b"
-    r"|surplus|returned|vertid|excedent|immess|inmat|utmat|\b2 (8|29) \d\b",
-    "imported": r"import|purchas|offtake|bought|grid (supply|consum|usage)|bezug|bezogen|afname|from (the )?grid|preleva"
-    r"|soutir|\b1 (8|29) \d\b",
+    "exported": r"export|feed ?in|fed in|inje[ck]|injet|inye[c]|einspeis|eingespeist|to (the )?grid|teruglever"
+    r"|\bsold\b|surplus|returned|vertid|excedent|immess|inmat|utmat|\b2 (8|29) \d\b",
+    "imported": r"import|purchas|offtake|bought|grid (supply|consum|usage)|bezug|bezogen|afname|from (the )?grid"
+    r"|preleva|soutir|\b1 (8|29) \d\b",
     "pv": r"\bpv\b|solar|generat|generaci|produ[ckz]|yield|erzeug|ertrag|geracao|gerada|opwek|photovolt|fotovolt"
     r"|ac system output|\be total\b|\btotwhout",
-    "load": r"\bload\b|consum|consomm|\bcons\b|usage|demand|verbrauch|verbruik|forbruk|forbrug|kulutus|^(home|house)\b",
+    "load": r"\bload\b|consum|consomm|\bcons\b|usage|demand|verbrauch|verbruik|forbruk|forbrug|kulutus"
+    r"|^(home|house)\b",
 }
 _BATTERY = re.compile(r"batter|bateria|charg|powerwall|speicher|\bsoc\b")
 _NO_FLOW = re.compile(
-    rf"{_BATTERY.pattern}|self|dire[ck]t|eigen|autoconsum|reactiv|reativ|cost|price|\brate$|factor|forecast|irradia|temp"
-    r"|cool|heat|\bgas\b|water|\bdc\b|\bnet\b|peak|\bmax|other generation|pv exported|specific|expected|predicted|theoretic"
+    rf"{_BATTERY.pattern}|self|dire[ck]t|eigen|autoconsum|reactiv|reativ|cost|price|\brate$|factor|forecast|irradia"
+    r"|temp|cool|heat|\bgas\b|water|\bdc\b|\bnet\b|peak|\bmax|other generation|pv exported|specific|expected|predicted"
+    r"|theoretic"
 )
 _PART = re.compile(r"\b(t\d|l[123]|(tariff?|tarief|rate|phase) [\dabc]|day|night|ht|nt)\b|(?<=\b[12] 8 )[1-4]\b")
 _WHOLE = re.compile(r"total|overall|gesamt")

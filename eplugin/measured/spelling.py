@@ -93,7 +93,7 @@ def words(name: str) -> str:
 
 def unit_in(name: str) -> str | None:
     """The unit of power or energy that a column's name states. Units such as W/m² and EUR/MWh are not that."""
-    text = plain(name).replace("kw h", "kwh").replace("kw-h", "kwh").replace("kw·h", "kwh")
+    text = re.sub(r"(?<![^\W_])(?:(k)[ _]?|(m)[ _]?(?=wh))?w(?:[-·. _]?(h))?(?![^\W_])", r"\1\2w\3", plain(name))
     text = re.sub(r"\b(?:(k)(?:ilo)?)?watts?(?:[- ]?(h)ours?\b|(?=[)\]]|$))", r"\1w\2", text)
     if re.search(r"/ ?(m2|m\^2|kwp?|[km]?wh)(?![a-z])|[wj]h?_m2", text) and not re.search(r"[a-z]{4} ?/ ?k?wh?$", text):
         return None

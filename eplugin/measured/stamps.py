@@ -12,7 +12,7 @@ from eplugin.core.errors import InputError
 from eplugin.measured.dates import DAY, NONE, Fields, Ints, Mask, days_in_order, epoch_days, find_order, parse_cells
 from eplugin.measured.notes import Notes, counted
 from eplugin.measured.settings import DataFile
-from eplugin.measured.spelling import words
+from eplugin.measured.spelling import plain, words
 from eplugin.measured.table import Table, Texts
 
 TYPICAL_YEAR = 2017
@@ -110,7 +110,7 @@ def _number_scale(cells: list[str]) -> str | None:
 
 def _floats(cells: Texts) -> pd.Series[float]:
     codes, unique = pd.factorize(cells)
-    values = pd.to_numeric(pd.Series([cell.strip().replace(",", ".") for cell in unique]), errors="coerce")
+    values = pd.to_numeric(pd.Series([plain(cell).replace(",", ".") for cell in unique]), errors="coerce")
     return pd.Series(values.where(values.abs() < 1e15).to_numpy(dtype=float)[codes])
 
 
@@ -181,9 +181,9 @@ class _Reader:
             seconds, offset = np.maximum(first["seconds"], -1), first["offset"]
             until = (np.full(len(days), NONE), second[0]["seconds"]) if second else until
         elif "hour" in columns:
-            seconds = self._from_hours(columns)
+            seconds = self._from_hours(columns, days != NONE)
         elif "period" in columns:
-            seconds = self._from_periods(columns["period"])
+            seconds = self._from_periods(columns["period"], days != NONE)
         return days, seconds, offset, until
 
     def _days(self, column: int, fields: Fields) -> Ints:
@@ -199,8 +199,8 @@ class _Reader:
         self.notes.decide(f"The dates are placed in {year}; --year chooses another year.")
         return epoch_days(np.full(len(day), year), month, day)
 
-    def _from_hours(self, columns: dict[str, int]) -> Ints:
-        hours = _floats(self.cells[columns["hour"]]).to_numpy()
+    def _from_hours(self, columns: dict[str, int], dated: Mask) -> Ints:
+        hours = np.where(dated, _floats(self.cells[columns["hour"]]), np.nan)  # a row of totals sums the hours too
         if np.nanmax(hours, initial=0) >= 100:  # 1330 for 13:30
             hours = hours // 100 + hours % 100 / 60
         elif any(re.fullmatch(r"\d\d?\.[1-5]\d", cell) for cell in self.table.cells(columns["hour"])) and not (
@@ -210,13 +210,13 @@ class _Reader:
         elif np.nanmax(hours, initial=0) < 1:  # a spreadsheet's fraction of a day
             hours = np.round(hours * 1440) / 60
         if "minute" in columns:
-            minutes = _floats(self.cells[columns["minute"]]).to_numpy()
+            minutes = np.where(dated, _floats(self.cells[columns["minute"]]), np.nan)
             hours = hours + minutes / 60 - (np.nanmax(hours, initial=0) == 24 and np.nanmax(minutes, initial=0) > 0)
         return np.where((hours >= 0) & (hours <= 25), np.round(hours * 3600), -1).astype(np.int64)
 
-    def _from_periods(self, column: int) -> Ints:
+    def _from_periods(self, column: int, dated: Mask) -> Ints:
         """The end of each of a day's numbered intervals."""
-        numbers = _whole(self.cells[column])
+        numbers = np.where(dated, _whole(self.cells[column]), NONE)
         count = next((count for count in (24, 48, 96, 144, 288) if abs(numbers.max() - count) <= count / 24), None)
         if count is None:
             cause = f"the intervals are numbered up to {numbers.max()}, which does not divide a day"

@@ -146,6 +146,8 @@ def _as_utf8(path: Path, data: bytes) -> tuple[bytes, str]:
     if encoding != "utf-8":
         data = data.decode(encoding, errors="replace").encode()
     data = data.rstrip(b"\x1a\x00")
+    if encoding.startswith("utf") and b"\0" in data and data.count(b"\0") < len(data) / 100:
+        data = data.replace(b"\0", b"")  # a logger that loses power leaves some
     if b"\0" in data:
         raise InputError("this is neither text nor a spreadsheet", file=path, remedy=_NO_TABLE)
     if b"\r" in data:

@@ -31,8 +31,8 @@ _MOST_MISSING = 0.5
 _MOST_MINUTES_LATE = 75
 _STUCK_HOURS = 24
 _STAND_INS = {
-    "humidity_percent": "The data has no humidity, so the dew point is each day's lowest temperature. That hardly moves "
-    "PV, but it does move latent loads; --fill-from takes it from another weather file.",
+    "humidity_percent": "The data has no humidity, so the dew point is each day's lowest temperature. That hardly "
+    "moves PV, but it does move latent loads; --fill-from takes it from another weather file.",
     "wind_m_s": f"The data has no wind speed, so it is {FIELDS['wind_m_s'].usual} m/s throughout.",
 }
 
@@ -200,8 +200,9 @@ def _sound(key: str, values: Floats, height: Floats, start: pd.DatetimeIndex, no
 
 def _check_sun(hours: _Hours, station: StationFile, fill_from: Weather | None) -> None:
     if abs(late := hours.minutes_late) > _MOST_MINUTES_LATE:
+        way = "later" if late > 0 else "earlier"
         raise InputError(
-            f"the sun comes {duration(abs(late) * 60)} {'later' if late > 0 else 'earlier'} in this data than at the site",
+            f"the sun comes {duration(abs(late) * 60)} {way} in this data than at the site",
             file=station.file,
             remedy="Check --tz and --longitude; west is negative.",
         )

@@ -57,7 +57,7 @@ def irradiation_factors(typical: Weather, actual: Weather | Sequence[float], row
     factors = np.divide(above, below, out=np.ones(len(below)), where=below > 0)
     if not 0.4 < above.sum() / max(np.nansum(below), 1e-9) < 2.5:
         raise InputError(
-            f"the measured irradiation is {above.sum():,.1f} kWh/m², where the typical year has {np.nansum(below):,.1f}",
+            f"the measured irradiation is {above.sum():,.1f} kWh/m², and the typical {np.nansum(below):,.1f}",
             remedy="Give each month's total in kWh/m², or the weather of the same site.",
         )
     return pd.Series(factors, by_month(rows).index, name="irradiation_factor")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Set
 from dataclasses import asdict, replace
 from typing import Any
@@ -22,8 +23,7 @@ from eplugin.measured.scores import Scores, align, by_month, scores_by_interval
 from eplugin.measured.settings import Validation
 from eplugin.solar.epw import Weather
 from eplugin.solar.source import load_weather
-from eplugin.study.assess import _period as period_of
-from eplugin.study.assess import site_of
+from eplugin.study.assess import period_of, site_of
 from eplugin.study.data import DataFlows, data_flows, in_standard_time
 from eplugin.study.outcome import Outcome
 from eplugin.study.settings import Study
@@ -62,7 +62,8 @@ def validate_study(study: Study, simulated: DataFlows) -> Outcome:
         name for name in QUANTITIES if name in shared - lacking and (ours[f"{name}_kwh"] + theirs[f"{name}_kwh"]).any()
     ]
     if not names:
-        cause = f"nothing can be compared: the data runs from {_span(measured.flows)}, the simulation from {_span(simulated.flows)}"
+        cause = f"nothing can be compared: the data runs from {_span(measured.flows)}, "
+        cause += f"the simulation from {_span(simulated.flows)}"
         raise InputError(cause, file=study.data.file, remedy="Simulate the measured days (--start, --end and `year`).")
     scores = {name: scores_by_interval(ours, theirs, f"{name}_kwh") for name in names}
     scores = {name: {"monthly": each["monthly"]} for name, each in scores.items()} if typical else scores
@@ -107,9 +108,7 @@ def _on_one_clock(measured: DataFlows, simulated: DataFlows, notes: Notes) -> tu
             )
         return in_standard_time(measured, other), simulated
     if not simulated.zone_known:
-        notes.warn(
-            f"The simulation names no time zone, so it is taken to be in the data's, UTC{own.total_seconds() / 3600:+g}."
-        )
+        notes.warn(f"The simulation names no time zone, so it is taken to be in the data's, {dt.timezone(own)}.")
         return measured, in_standard_time(simulated, own)
     if own != other and not own:
         return replace(measured, flows=measured.flows.tz_convert(starts(simulated.flows).tz)), simulated

@@ -11,8 +11,8 @@ from tests.support import MIAMI, doe_model
 
 FILES = "Output:SQLite, Simple; OutputControl:Files, Yes;"
 DESIGN_DAY = """SimulationControl, No, No, No, Yes, Yes;
-SizingPeriod:DesignDay, Hot, 5, 31, SummerDesignDay, 33, 7, , , Wetbulb, 25, , , , , 101200, 4, 140, , , , ASHRAEClearSky,
-, , , , 1;"""
+SizingPeriod:DesignDay, Hot, 5, 31, SummerDesignDay, 33, 7, , , Wetbulb, 25, , , , , 101200, 4, 140, , , ,
+ASHRAEClearSky, , , , , 1;"""
 NEEDED = ("Electricity:Facility", "ElectricityProduced:Facility")
 GRID = ("ElectricityPurchased:Facility", "ElectricitySurplusSold:Facility")
 PV = load_centre("Solar", "simple")

@@ -44,68 +44,120 @@ FILES = {
     "microinverter portal with a total": (
         "Date/Time,Energy Produced (Wh),Energy Consumed (Wh),Exported to Grid (Wh),Imported from Grid (Wh)",
         [*rows(lambda t, r: (f"{t:%Y-%m-%d %H:%M:%S %z}", r.pv, r.load, r.exported, r.imported)), ("Total", *WH.sum())],
-        ",", {}, ALL,
+        ",",
+        {},
+        ALL,
     ),
     "quoted power with self-consumption": (
         'Time,"Consumption (W)","Production (W)","Self Consumption (W)"',
         rows(lambda t, r: (f"{t:%m/%d/%Y %H:%M}", *(f'"{4 * v}"' for v in (r.load, r.pv, r.load - r.imported)))),
-        ",", {}, ALL,
+        ",",
+        {},
+        ALL,
     ),
     "a row of units under German names": (
         "Datum und Uhrzeit;Direkt verbraucht;Energie ins Netz eingespeist;Energie vom Netz bezogen;PV Produktion\n"
         "[dd.MM.yyyy HH:mm];[Wh];[Wh];[Wh];[Wh]",
         rows(lambda t, r: (f"{t + QUARTER:%d.%m.%Y %H:%M}", r.load - r.imported, r.exported, r.imported, r.pv)),
-        ";", {}, ALL,
+        ";",
+        {},
+        ALL,
     ),
     "home, solar and a signed grid": (
         "Date time,Home (kW),Solar (kW),Powerwall (kW),Grid (kW)",
         rows(lambda t, r: (t.isoformat(), kwh(4 * r.load), kwh(4 * r.pv), 0, kwh(4 * (r.load - r.pv)))),
-        ",", {}, ALL,
+        ",",
+        {},
+        ALL,
     ),
     "the stamps last": (
         "Consumption (kWh), Estimated Cost Inc. Tax (p), Start, End",
         rows(lambda t, r: (kwh(r.load), f" {r.load * 0.03:.2f}", f" {t.isoformat()}", f" {(t + QUARTER).isoformat()}")),
-        ",", {}, ["load"],
+        ",",
+        {},
+        ["load"],
     ),
     "the unit in the lines above": (
         "Identifiant PRM;Type de donnees;Date de debut;Date de fin;Grandeur physique;Grandeur metier;Unite\n"
         "01234567890123;Courbe de charge;20/10/2023;03/11/2023;Energie active;Consommation;W\nHorodate;Valeur",
         rows(lambda t, r: ((t + QUARTER).isoformat(), 4 * r.load)),
-        ";", {}, ["load"],
+        ";",
+        {},
+        ["load"],
     ),
     "hours 1 to 25, consumption beside export": (
         "CUPS;Fecha;Hora;Consumo_kWh;Metodo_obtencion;Energia_vertida_kWh",
-        rows(lambda t, r: ("ES01", f"{t:%d/%m/%Y}", hour_of_day(t), kwh(r.imported, ","), "R", kwh(r.exported, ",")), HOURLY),
-        ";", {"tz": ZONE}, GRID,
+        rows(
+            lambda t, r: ("ES01", f"{t:%d/%m/%Y}", hour_of_day(t), kwh(r.imported, ","), "R", kwh(r.exported, ",")),
+            HOURLY,
+        ),
+        ";",
+        {"tz": ZONE},
+        GRID,
     ),
     "01:00 to 25:00": (
         "CUPS;Fecha;Hora;Consumo_kWh",
         rows(lambda t, r: ("ES01", f"{t:%Y/%m/%d}", f"{hour_of_day(t):02}:00", kwh(r.load, ",")), HOURLY),
-        ";", {}, ["load"],
+        ";",
+        {},
+        ["load"],
     ),
     "read types, newest first": (
         "MPRN,Meter Serial Number,Read Value,Read Type,Read Date and End Time",
         [
-            ("10001234567", "000000000031234567", kwh(4 * value), f"Active {way} Interval (kW)", f"{t + QUARTER:%d-%m-%Y %H:%M}")
+            (
+                "10001234567",
+                "000000000031234567",
+                kwh(4 * value),
+                f"Active {way} Interval (kW)",
+                f"{t + QUARTER:%d-%m-%Y %H:%M}",
+            )
             for t, r in WH[::-1].iterrows()
             for way, value in (("Import", r.imported), ("Export", r.exported))
         ],
-        ",", {}, GRID,
+        ",",
+        {},
+        GRID,
     ),
     "active and returned energy in UTC": (
         "Date/time UTC,Active energy Wh,Returned energy Wh,Min V,Max V",
         rows(lambda t, r: (f"{t.tz_convert(None):%Y-%m-%d %H:%M}", r.imported, r.exported, 229.1, 233.4)),
-        ",", {"imported": "Active energy"}, GRID,
+        ",",
+        {"imported": "Active energy"},
+        GRID,
     ),
     "DST after the stamp": (
         "Plant report\nStatistical Period,PV Yield (kWh),Specific Energy (kWh/kWp),Export (kWh),Import (kWh),Revenue (€)",
-        rows(lambda t, r: (f"{t:%Y-%m-%d %H:%M:%S}{' DST' * bool(t.dst())}", kwh(r.pv), 0.1, kwh(r.exported), kwh(r.imported), 1), HOURLY),
-        ",", {}, ALL,
+        rows(
+            lambda t, r: (
+                f"{t:%Y-%m-%d %H:%M:%S}{' DST' * bool(t.dst())}",
+                kwh(r.pv),
+                0.1,
+                kwh(r.exported),
+                kwh(r.imported),
+                1,
+            ),
+            HOURLY,
+        ),
+        ",",
+        {},
+        ALL,
     ),
     "a unit column in Finnish": (
         "Mittauspisteen tunnus;Resoluutio;Yksikkötyyppi;Alkuaika;Määrä;Laatu",
-        rows(lambda t, r: ("643000000000000001", "PT15M", "kWh", f"{t.tz_convert(None).isoformat()}Z", kwh(r.load, ","), "OK")),
-        ";", {}, ["load"],
+        rows(
+            lambda t, r: (
+                "643000000000000001",
+                "PT15M",
+                "kWh",
+                f"{t.tz_convert(None).isoformat()}Z",
+                kwh(r.load, ","),
+                "OK",
+            )
+        ),
+        ";",
+        {},
+        ["load"],
     ),
     "counters of two rates": (
         "time,Import T1 kWh,Import T2 kWh,Export T1 kWh,Export T2 kWh,L1 max W",
@@ -113,63 +165,97 @@ FILES = {
             (f"{t:%Y-%m-%d %H:%M}", *(kwh(v) for n in GRID for v in (r[n] - DAY_RATE.at[t, n], DAY_RATE.at[t, n])), 900)
             for t, r in RUNNING.iterrows()
         ],
-        ",", {}, GRID,
+        ",",
+        {},
+        GRID,
     ),
     "OBIS counters": (
         "Zeitstempel;1-0:1.8.0 [kWh];1-0:2.8.0 [kWh]",
         rows(lambda t, r: (f"{t:%d.%m.%Y %H:%M:%S}", kwh(r.imported, ","), kwh(r.exported, ",")), RUNNING),
-        ";", {}, GRID,
+        ";",
+        {},
+        GRID,
     ),
     "a revision date, and surplus generation": (
-        "ESIID,USAGE_DATE,REVISION_DATE,USAGE_START_TIME,USAGE_END_TIME,USAGE_KWH,ESTIMATED_ACTUAL,CONSUMPTION_SURPLUSGENERATION",
+        "ESIID,USAGE_DATE,REVISION_DATE,USAGE_START_TIME,USAGE_END_TIME,USAGE_KWH,ESTIMATED_ACTUAL,"
+        "CONSUMPTION_SURPLUSGENERATION",
         [
-            ("'1044372", f"{t:%m/%d/%Y}", f"{t + pd.Timedelta(days=1):%m/%d/%Y} 07:31:02", f" {t:%H:%M}", f" {t + QUARTER:%H:%M}", kwh(r[n]), "A", way)
+            (
+                "'1044372",
+                f"{t:%m/%d/%Y}",
+                f"{t + pd.Timedelta(days=1):%m/%d/%Y} 07:31:02",
+                f" {t:%H:%M}",
+                f" {t + QUARTER:%H:%M}",
+                kwh(r[n]),
+                "A",
+                way,
+            )
             for way, n in (("Consumption", "imported"), ("Surplus Generation", "exported"))
             for t, r in WH.iterrows()
         ],
-        ",", {}, GRID,
+        ",",
+        {},
+        GRID,
     ),
     "from and until with seconds": (
         "Datum;Zeit von;Zeit bis;AT0010000000000000001 - Verbrauch [kWh];;",
         rows(lambda t, r: (f"{t:%d.%m.%Y}", f"{t:%H:%M:%S}", f"{t + QUARTER:%H:%M:%S}", kwh(r.load, ","), "", "")),
-        ";", {}, ["load"],
+        ";",
+        {},
+        ["load"],
     ),
     "days as eight digits": (
         "Date,Generated (Wh),Exported (Wh),Peak Power (W),Peak Time,Conditions,Imported (Wh)",
         rows(lambda t, r: (f"{t:%Y%m%d}", r.pv, r.exported, 4100, f"13:{r.pv % 60:02}", "Fine", r.imported), DAILY),
-        ",", {}, ALL,
+        ",",
+        {},
+        ALL,
     ),
     "the zone in the header": (
         "Time Bucket (Europe/Madrid),Mains (kWatts),Solar/Generation-Roof (kWatts)",
         rows(lambda t, r: (f"{t:%m/%d/%Y %H:%M:%S}", kwh(4 * r.load), kwh(-4 * r.pv))),
-        ",", {"load": "Mains"}, ALL,
+        ",",
+        {"load": "Mains"},
+        ALL,
     ),
     "local and UTC stamps": (
         "local time,UTC time,load_kw,pv_kw",
-        rows(lambda t, r: (f"{t:%Y-%m-%d %H:%M}", f"{t.tz_convert(None):%Y-%m-%d %H:%M}", kwh(4 * r.load), kwh(4 * r.pv))),
-        ",", {}, ALL,
+        rows(
+            lambda t, r: (f"{t:%Y-%m-%d %H:%M}", f"{t.tz_convert(None):%Y-%m-%d %H:%M}", kwh(4 * r.load), kwh(4 * r.pv))
+        ),
+        ",",
+        {},
+        ALL,
     ),
     "three phases": (
         "time,Load L1 (W),Load L2 (W),Load L3 (W),PV (W)",
         rows(lambda t, r: (t.isoformat(), r.load, r.load, 2 * r.load, 4 * r.pv)),
-        ",", {}, ALL,
+        ",",
+        {},
+        ALL,
     ),
     "quarter hours by number": (
         "Date;Period;Consumption kWh",
         rows(lambda t, r: (f"{t:%Y-%m-%d}", (t - t.normalize()) // QUARTER + 1, kwh(r.load, ","))),
-        ";", {}, ["load"],
+        ";",
+        {},
+        ["load"],
     ),
     "delivered and received": (
         "Meter Number,Date,Start Time,Duration,Delivered (kWh),Received (kWh)",
         rows(lambda t, r: ("05123456", f"{t:%m/%d/%Y}", f"{t:%I:%M %p}", 15, kwh(r.imported), kwh(r.exported))),
-        ",", {"imported": "Delivered", "exported": "Received"}, GRID,
+        ",",
+        {"imported": "Delivered", "exported": "Received"},
+        GRID,
     ),
     "spaces between cells": (
         "date time load_W pv_W",
         rows(lambda t, r: (f"{t:%Y-%m-%d %H:%M}", 4 * r.load, f"  {4 * r.pv}")),
-        " ", {}, ALL,
+        " ",
+        {},
+        ALL,
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", FILES)

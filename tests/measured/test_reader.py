@@ -8,6 +8,7 @@ import pytest
 from eplugin.core.errors import InputError
 from eplugin.measured import table
 from eplugin.measured.reader import read_series
+from eplugin.measured.spelling import unit_in
 from tests.measured.files import Read, hours, write
 
 VALUES = [round(0.25 + (7 * n % 11) * 0.37, 2) for n in range(48)]
@@ -66,6 +67,7 @@ def test_encodings_separators_titles_and_footers(tmp_path, encoding, separator):
         (["1.234,5", "12,25", "1.000"], [1234.5, 12.25, 1000]),
         (["1,234.5", "12.25", "1,000"], [1234.5, 12.25, 1000]),
         (["1 234,5", "−2", ",5"], [1234.5, -2, 0.5]),
+        (["2 500,000", "2 500,482", "2 501,100"], [2500, 2500.482, 2501.1]),
         (["950", "1,270", "1,311"], [950, 1270, 1311]),
         (["950", "1.270", "1.311"], [950, 1270, 1311]),
         (["0.950", "1.270", "1.311"], [0.95, 1.27, 1.311]),
@@ -91,7 +93,7 @@ def test_an_open_date_order_is_asked_for(tmp_path):
 
 
 def test_hours_from_1_to_24_end_their_intervals(tmp_path):
-    rows = [(3, 13 + n // 24, n % 24 + 1, value) for n, value in enumerate(VALUES)]
+    rows = [(3, 13 + n // 24, n % 24 + 1, value) for n, value in enumerate(VALUES)] + [("Total", "", 600, 99)]
     check(write(tmp_path, "Month,Day,Hour,x", rows), year=2023)
 
 
@@ -185,3 +187,21 @@ def test_a_misspelt_column_or_zone_gets_a_suggestion(tmp_path):
         read_series(path, "consumtion")
     with pytest.raises(InputError, match="Did you mean 'Europe/Lisbon'"):
         read_series(path, tz="Lisbon")
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"),
+    [
+        *[(name, "kW") for name in ("Load K W", "load_k_w", "Load (kilowatts)", "LOAD[KW]")],
+        *[(name, "kWh") for name in ("Load K Wh", "load kW·h", "Load, kilowatt-hours", "load_kwh")],
+        *[(name, None) for name in ("GHI (W/m2)", "Price [EUR/MWh]", "Yield (kWh/kWp)", "Peak")],
+    ],
+)
+def test_units_in_names(name, unit):
+    assert unit_in(name) == unit
+
+
+def test_stamps_that_are_not_understood_are_not_passed_over_as_a_title(tmp_path):
+    stamps = [f"{stamp} summer" for stamp in hours(20)] + hours(28, "2023-03-13 20:00")
+    with pytest.raises(InputError, match="'2023-03-13 00:00 summer' is not a valid date"):
+        read_series(write(tmp_path, "time,x", zip(stamps, VALUES, strict=True)))
