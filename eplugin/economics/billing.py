@@ -65,7 +65,7 @@ def bill(
     charges = charges + minimum
     vat = tariff.vat * charges
     parts = np.broadcast_arrays(energy, demand, fixed, minimum, credit_charge, vat, income, charges + vat - income)
-    return Bills(*parts, ledger=ledger)  # type: ignore[misc]
+    return Bills(*parts, ledger=ledger)  # type: ignore[misc, arg-type]
 
 
 def all_periods(kwh: Floats) -> Floats:
@@ -118,7 +118,8 @@ def _top_up(tariff: Tariff, scale: Floats, owed: Floats) -> Floats:
 
 def calendar_years(months: Months, start_year: int) -> Floats:
     """The calendar year of each bill, if the first is in `start_year`."""
-    return (start_year + (months.first % 12 + np.arange(months.days.size)) // 12).reshape(months.days.shape) * 1.0
+    years = start_year + (months.first % 12 + np.arange(months.days.size)) // 12
+    return years.reshape(months.days.shape).astype(np.float64)
 
 
 def _credit_price(rules: Compensation, months: Months, start_year: int) -> Floats:
@@ -129,4 +130,4 @@ def _credit_price(rules: Compensation, months: Months, start_year: int) -> Float
         share[year >= first_year] = own
     if rules.exempt_if_before and rules.exempt_through and start_year < rules.exempt_if_before:
         share[year <= rules.exempt_through] = 0
-    return rules.charge_per_kwh * share
+    return np.asarray(rules.charge_per_kwh * share)

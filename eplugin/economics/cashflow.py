@@ -185,4 +185,4 @@ def _batteries_bought(economics: Economics, battery_kwh: Floats, discharge_kwh: 
     wear = np.maximum(1 / economics.battery.life_years, cycles / economics.battery.life_cycles)
     bought = np.diff(np.floor(np.cumsum(wear, axis=-1) + 1e-9), prepend=0)
     bought[..., -1] = 0
-    return bought * economics.battery.replacement_share
+    return np.asarray(bought * economics.battery.replacement_share)

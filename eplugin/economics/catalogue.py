@@ -25,7 +25,12 @@ def preset_names() -> list[str]:
 def load_tariff(name: str) -> Tariff:
     """A preset by its name, or a TOML or URDB JSON file by its path."""
     path = _locate(name, Path())
-    return Tariff.parse(_values(path, _MOST_PARENTS), path)
+    tariff = Tariff.parse(_values(path, _MOST_PARENTS), path)
+    for series in (tariff.series, tariff.compensation.series):
+        if series and not series.file.is_file():
+            remedy = "Check the path, which counts from the tariff file's folder."
+            raise InputError(f"the price file {series.file} does not exist", file=path, remedy=remedy)
+    return tariff
 
 
 def tariffs_of(economics: Economics) -> dict[str, Tariff]:

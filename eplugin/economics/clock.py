@@ -9,8 +9,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from eplugin.core.errors import InputError
-from eplugin.economics.schedule import DAY_TYPES, MONTH_STARTS, applies, day_number, slot_starts
+from eplugin.economics.schedule import DAY_TYPES, MONTH_STARTS, applies, day_number, public_holidays, slot_starts
 from eplugin.economics.tariff import Tariff
 from eplugin.economics.timeline import DAY, Ints, Timeline, milliseconds, stamps_of
 
@@ -94,12 +93,5 @@ def _is_holiday(dates: pd.DatetimeIndex, date: Ints, tariff: Tariff) -> npt.NDAr
     found = np.isin(date, [day_number(text) for text in tariff.holiday_dates])
     if not tariff.holidays:
         return found
-    import holidays
-
-    country, _, region = tariff.holidays.upper().partition("-")
-    try:
-        public = holidays.country_holidays(country, subdiv=region or None, years=dates.year.unique().tolist())
-    except NotImplementedError:
-        remedy = "Give an ISO code, such as 'BR' or 'BR-SP', or list the days in `holiday_dates`."
-        raise InputError(f"the tariff's `holidays` of {tariff.holidays!r} are not known", remedy=remedy) from None
-    return found | np.array([day in public for day in dates.date])
+    public = public_holidays(tariff.holidays)
+    return np.asarray(found | [day in public for day in dates.date])

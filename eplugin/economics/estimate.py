@@ -120,4 +120,4 @@ def _period_shares(name: str, tariff: Tariff, energy: YearlyEnergy) -> Floats:
             f"tariff {name} has the periods {', '.join(tariff.periods)}",
             remedy="Give the share of the PV energy that falls in each, as `period_shares`.",
         )
-    return np.array([given.get(period, 0) for period in tariff.periods]) / sum(given.values())
+    return np.array([given.get(period, 0) / sum(given.values()) for period in tariff.periods])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Annotated, Literal
 
 import numpy as np
@@ -31,6 +31,18 @@ def day_number(text: str) -> int:
         return datetime.datetime.strptime(f"2000-{text.strip()}", "%Y-%m-%d").timetuple().tm_yday - 1
     except ValueError:
         raise ValueError(f"{text!r} is not a date. Write the month, then the day: '12-24'.") from None
+
+
+def public_holidays(code: str) -> Container[datetime.date]:
+    """The holidays of a country or of one of its regions, by its ISO code."""
+    import holidays
+
+    country, _, region = code.strip().upper().partition("-")
+    try:
+        return holidays.country_holidays(country, subdiv=region or None)
+    except NotImplementedError:
+        remedy = "Give an ISO code, such as 'BR' or 'BR-SP', or list the days in `holiday_dates`."
+        raise ValueError(f"the holidays of {code!r} are not known. {remedy}") from None
 
 
 def _days(text: str) -> tuple[int, int]:
@@ -75,7 +87,7 @@ def applies(rules: Sequence[When], slots: npt.NDArray[np.int64]) -> npt.NDArray[
         day = [name in named for name in DAY_TYPES]
         season = [rule.season != "summer_time", rule.season != "winter_time"]
         slot = np.any([_within(slots, *_minutes(hours)) for hours in rule.hours or ["0-24"]], axis=0)
-        table[np.ix_(date, day, season, slot)] = True
+        table[np.ix_(date, np.array(day), np.array(season), slot)] = True
     return table
 
 

@@ -10,7 +10,7 @@ import numpy.typing as npt
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from eplugin.core.settings import Settings, UserPath
-from eplugin.economics.schedule import Month, When, applies, day_number, describe_first, slot_starts
+from eplugin.economics.schedule import Month, When, applies, day_number, describe_first, public_holidays, slot_starts
 from eplugin.economics.settings import Amount, CalendarYear, OneOrMore, Price, Share, Years, Zone
 
 Rules = Annotated[tuple[When, ...], Field(max_length=600), OneOrMore]
@@ -149,7 +149,7 @@ class Tariff(Settings):
     examples: Texts = ()
     currency: str = Field(max_length=20)
     time_zone: Zone | None = None
-    holidays: str | None = None
+    holidays: Annotated[str, AfterValidator(lambda code: (public_holidays(code), code)[1])] | None = None
     holiday_dates: tuple[Annotated[str, AfterValidator(lambda text: (day_number(text), text)[1])], ...] = ()
 
     vat: Share = 0

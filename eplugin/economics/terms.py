@@ -79,4 +79,4 @@ class Terms:
 
 def growth(rate: Floats | float, count: int) -> Floats:
     """(1 + rate)^n for n from 0 to `count` − 1, on a new last axis."""
-    return (1.0 + np.asarray(rate, dtype=float)[..., None]) ** np.arange(count, dtype=float)
+    return np.asarray((1.0 + np.asarray(rate, dtype=float)[..., None]) ** np.arange(count, dtype=float))

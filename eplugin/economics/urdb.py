@@ -15,7 +15,7 @@ _DESCRIPTIVE = """label name utility eiaid uri source sourceparent sector servic
     is_default startdate enddate latest_update supercedes supersedes revisions basicinformationcomments energycomments
     demandcomments energyattrs demandattrs fixedattrs peakkwcapacitymin peakkwcapacitymax peakkwcapacityhistory
     peakkwhusagemin peakkwhusagemax peakkwhusagehistory voltageminimum voltagemaximum voltagecategory phasewiring
-    fixedchargeeaaddl coincidentrateunit"""
+    fixedchargeeaaddl coincidentrateunit energytoulabels demandtoulabels mindemand maxdemand minenergy maxenergy"""
 _UNITS_OF_DEMAND = ("demandunits", "demandrateunit", "flatdemandunit")
 _PRICED = """energyratestructure energyweekdayschedule energyweekendschedule demandratestructure demandweekdayschedule
     demandweekendschedule flatdemandstructure flatdemandmonths demandwindow fixedchargefirstmeter fixedchargeunits
@@ -37,6 +37,7 @@ def read_urdb(path: Path) -> dict[str, Any]:
     """The one rate in a URDB file. A field that would change the bill and that we do not price is refused by name."""
     try:
         document = json.loads(read_text(path, "URDB file", _LIMIT_MB))
+        document = json.loads(document) if isinstance(document, str) else document  # as PySAM's downloader saves it
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid JSON: {error}", file=path, remedy="Download the rate again.") from None
     rates = document.get("items", [document]) if isinstance(document, dict) else document
@@ -54,6 +55,8 @@ def read_urdb(path: Path) -> dict[str, Any]:
 
 
 def _convert(rate: dict[str, Any]) -> dict[str, Any]:
+    if "energyratestrux" in rate:
+        raise ValueError("it is in the form of the bulk download, not of the API")
     energy = rate["energyratestructure"]
     if unknown := [f"`{key}`" for key, value in rate.items() if key not in _KNOWN and _matters(value)]:
         raise _Unpriced(", ".join(unknown))
@@ -65,6 +68,8 @@ def _convert(rate: dict[str, Any]) -> dict[str, Any]:
         for number, when in _schedule(rate, "energy").items()
     }
     compensation, examples = _metering(rate)
+    if any(tier.get("rate") is None for tiers in energy for tier in tiers):
+        examples.append("the price of zero where a tier has no `rate`")
     # The database does not say how tiers meet periods. This is how SAM reads it.
     in_order = compensation["kind"] != "net_metering" and len(periods) > 1 and any(len(tiers) > 1 for tiers in energy)
     return {
@@ -114,8 +119,7 @@ def _schedule(rate: dict[str, Any], what: str) -> dict[int, list[dict[str, Any]]
         for month, hours in enumerate(rate[field], 1):
             spans: dict[int, list[str]] = {}
             for period, run in groupby(range(24), key=hours.__getitem__):
-                _check_period(period, rate, field, f"{what}ratestructure")
-                span = list(run)
+                period, span = _period(period, rate, field, f"{what}ratestructure"), list(run)
                 spans.setdefault(period, []).append(f"{span[0]:02}:00-{span[-1] + 1:02}:00")
             for period, own in spans.items():
                 months.setdefault((period, days, tuple(own)), []).append(month)
@@ -125,9 +129,10 @@ def _schedule(rate: dict[str, Any], what: str) -> dict[int, list[dict[str, Any]]
     return rules
 
 
-def _check_period(period: Any, rate: dict[str, Any], field: str, structure: str) -> None:
+def _period(period: Any, rate: dict[str, Any], field: str, structure: str) -> int:
     if period not in range(len(rate[structure])):
-        raise ValueError(f"`{field}` names period {period}, which `{structure}` lacks (periods count from 0)")
+        raise ValueError(f"`{field}` names period {period!r}, which `{structure}` lacks (periods count from 0)")
+    return int(period)
 
 
 def _demand(rate: dict[str, Any]) -> dict[str, Any]:
@@ -139,8 +144,7 @@ def _demand(rate: dict[str, Any]) -> dict[str, Any]:
     if _matters(rate.get("flatdemandstructure")):
         if len(by_month := rate["flatdemandmonths"]) != 12:
             raise ValueError("`flatdemandmonths` does not hold 12 months")
-        for number in sorted(set(by_month)):
-            _check_period(number, rate, "flatdemandmonths", "flatdemandstructure")
+        for number in sorted({_period(one, rate, "flatdemandmonths", "flatdemandstructure") for one in by_month}):
             when = [{"months": [month for month, own in enumerate(by_month, 1) if own == number]}]
             prices = _prices(rate["flatdemandstructure"][number], "flatdemandstructure")
             charges[f"flat_{number}"] = {**prices, "when": when}

@@ -99,6 +99,8 @@ def rows() -> list[tuple[str, str, str, str]]:
                 note += "; winter and summer weighed alike"
             if (cycle, region) == ("bi", "azores") and scenario != 5:
                 note += "; example daytime price"
+            if index < -0.5 and abs(our_index - index - 1) < 0.07:
+                note += "; the paper's PI seems to lack the + 1 of its equation 4"
             what = f"{kwp} kW {cycle}-hourly, {region}, scenario {scenario}"
             found.append((what, _cell(irr, index), _cell(our_irr, our_index), note))
     return found

@@ -125,6 +125,7 @@ def our_assessment(building: str, rate: dict, keys: dict, read_prices=None, pv_k
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "tariff.toml"
         file.with_name("rate.json").write_text(json.dumps(rate), encoding="utf-8")
+        file.with_name("spot.csv").touch()
         file.write_text(tomli_w.dumps({"extends": "rate.json", **keys}), encoding="utf-8")
         settings = Economics.parse({"tariff": file, **economics})
         return assess(flows_of(building), settings, pv_kwp=pv_kwp, read_prices=read_prices)

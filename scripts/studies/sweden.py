@@ -30,12 +30,14 @@ SLOPES = {
 }
 
 
-def compute(slope: int) -> dict:
+def compute(slope: int, **changes) -> dict:
     """The economics of one slope. The first year's output is the one that degrades to the printed mean."""
     mean_kwh, self_consumed_kwh = SLOPES[slope][:2]
     first_kwh = mean_kwh / np.mean((1 - DEGRADATION) ** np.arange(30))
     share = self_consumed_kwh / mean_kwh
-    outcome = estimate(pv_kwp=80, pv_kwh=first_kwh, self_consumed_share=share, degradation=DEGRADATION, **ECONOMICS)
+    outcome = estimate(
+        pv_kwp=80, pv_kwh=first_kwh, self_consumed_share=share, degradation=DEGRADATION, **ECONOMICS | changes
+    )
     return outcome.summary["economics"]
 
 
@@ -54,4 +56,5 @@ def rows() -> list[tuple[str, str, str, str]]:
             (f"Cost of self-consumed electricity at {slope}°, SEK/kWh", f"{cost:.4f}", f"{ours:.4f}", note),
             (f"Annuity at {slope}°, SEK", f"{yearly:,.2f}", f"{annuity_of(npv):,.2f}", "from the printed NPV"),
         ]
-    return found
+    gain = compute(45, tariff="sweden-2015-subsidy")["npv"] - compute(45)["npv"]
+    return [*found, ("Gain in NPV from the capital subsidy, SEK", "about 360,000", f"{gain:,.0f}", "section 7.6")]

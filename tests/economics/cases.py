@@ -62,6 +62,7 @@ def write_tariff(folder, tariff, name="own.toml"):
 def priced(flows, tariff=FLAT, *, pv_kwp=1.0, options=None, **economics):
     """The assessment under a preset's name, or under the keys of a tariff file."""
     with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "spot.csv").touch()
         name = write_tariff(folder, tariff) if isinstance(tariff, dict) else tariff
         return assess(flows, Economics.parse({"tariff": name, **economics}), pv_kwp=pv_kwp, **(options or {}))
 

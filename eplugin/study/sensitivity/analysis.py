@@ -46,6 +46,7 @@ def sensitivity_outcome(source: Outcome, study: Study) -> Outcome:
     if priced.summary["npv"] is None:
         raise InputError(f"there are no lifetime figures to vary: {priced.summary['reasons']['npv']}.")
     summary = {key: source.summary[key] for key in ("name", "period", "system")}
+    summary["simulated"] = source.summary.get("simulated", False)
     warnings = list(dict.fromkeys([*source.summary["warnings"], *priced.warnings]))
     outcome = Outcome(
         {"kind": "sensitivity", **summary, "economics": priced.summary, "warnings": warnings},

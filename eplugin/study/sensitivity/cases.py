@@ -47,9 +47,7 @@ class Subject:
     def of(cls, outcome: Outcome, study: Study) -> Subject:
         flows, battery = outcome.tables["flows"], battery_of(study)
         bare = before_equipment(flows, study) if battery or study.grid.export_limit_kw is not None else flows
-        if battery and outcome.summary["kind"] == "analyse":  # a meter's row can hold both import and export
-            both = np.minimum(flows["imported_kwh"], flows["exported_kwh"])
-            bare = bare.assign(imported_kwh=bare["imported_kwh"] + both, exported_kwh=bare["exported_kwh"] + both)
+        bare = outcome.tables.get("flows_without_battery", bare)
 
         def rematch(factor: float) -> pd.DataFrame:
             return flows if factor == 1 else equipped(with_pv_scaled(bare, factor), study, repeats=_MOST_MATCHES)

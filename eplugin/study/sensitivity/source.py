@@ -37,14 +37,16 @@ def flows_and_study(source: Path, keys: Mapping[str, Any], progress: Progress | 
     (run,) = run_all([study.model_copy(update=_NO_PRICES)], progress=progress)
     if isinstance(run, Failure):
         raise run.error
-    return run.outcome(), run.study.model_copy(update={key: getattr(study, key) for key in _NO_PRICES})
+    outcome = run.outcome()
+    outcome.summary["simulated"] = not run.cached
+    return outcome, run.study.model_copy(update={key: getattr(study, key) for key in _NO_PRICES})
 
 
 def _from_folder(folder: Path, keys: Mapping[str, Any]) -> tuple[Outcome, Study]:
     if fixed := {key for key, value in keys.items() if value is not None} - _NO_PRICES.keys():
         remedy = "Only `economics` and `sensitivity` can. For the rest, give the study file."
         raise InputError(f"`{min(fixed)}` cannot change in a finished result", file=folder, remedy=remedy)
-    outcome = load_folder(folder, only=("flows", "flows_without_control"))
+    outcome = load_folder(folder, only=("flows", "flows_without_control", "flows_without_battery"))
     if "flows" not in outcome.tables or outcome.study is None:
         cause = f"this {outcome.summary['kind']} result holds no flows"
         raise InputError(cause, file=folder, remedy="Name a result of `run` or `analyse`, or a study file.")
