@@ -26,5 +26,6 @@ use_environment() {
         "$venv/bin/pip" install --quiet --disable-pip-version-check --editable "$root${1:+[$1]}" >&2
         cp "$root/pyproject.toml" "$stamp"
     fi
+    unset PYTHONDONTWRITEBYTECODE  # or each process would compile the package again
     PATH="$venv/bin:$PATH"
 }

@@ -23,11 +23,11 @@ Material, Slab, Rough, 0.1, 0.2, 800, 1000;
 Construction, Slab, Slab;
 Zone, Box;
 BuildingSurface:Detailed, Floor, Floor, Slab, Box, , Adiabatic, , NoSun, NoWind, , 4, 0,0,0, 0,5,0, 6,5,0, 6,0,0;
-BuildingSurface:Detailed, Roof, Roof, Slab, Box, , Outdoors, , SunExposed, WindExposed, , 4, 0,5,3, 0,0,3, 6,0,3, 6,5,3;
-BuildingSurface:Detailed, South, Wall, Slab, Box, , Outdoors, , SunExposed, WindExposed, , 4, 0,0,3, 0,0,0, 6,0,0, 6,0,3;
-BuildingSurface:Detailed, East, Wall, Slab, Box, , Outdoors, , SunExposed, WindExposed, , 4, 6,0,3, 6,0,0, 6,5,0, 6,5,3;
-BuildingSurface:Detailed, North, Wall, Slab, Box, , Outdoors, , SunExposed, WindExposed, , 4, 6,5,3, 6,5,0, 0,5,0, 0,5,3;
-BuildingSurface:Detailed, West, Wall, Slab, Box, , Outdoors, , SunExposed, WindExposed, , 4, 0,5,3, 0,5,0, 0,0,0, 0,0,3;
+BuildingSurface:Detailed, Roof, Roof, Slab, Box, , Outdoors, , , , , 4, 0,5,3, 0,0,3, 6,0,3, 6,5,3;
+BuildingSurface:Detailed, South, Wall, Slab, Box, , Outdoors, , , , , 4, 0,0,3, 0,0,0, 6,0,0, 6,0,3;
+BuildingSurface:Detailed, East, Wall, Slab, Box, , Outdoors, , , , , 4, 6,0,3, 6,0,0, 6,5,0, 6,5,3;
+BuildingSurface:Detailed, North, Wall, Slab, Box, , Outdoors, , , , , 4, 6,5,3, 6,5,0, 0,5,0, 0,5,3;
+BuildingSurface:Detailed, West, Wall, Slab, Box, , Outdoors, , , , , 4, 0,5,3, 0,5,0, 0,0,0, 0,0,3;
 {use}
 ElectricEquipment, Plugs, Box, Use, EquipmentLevel, 1000, , , 0, 0, 0;
 """

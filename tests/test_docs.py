@@ -15,6 +15,7 @@ import pytest
 from typer.testing import CliRunner
 
 from eplugin.cli.main import app
+from tests.models import box, older_install
 from tests.support import MIAMI, ROOT, small_house
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,6 +39,7 @@ def runnable(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)], ids=lambda page: page.stem)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
     small_house(tmp_path)
     shutil.copyfile(MIAMI, "weather.epw")
     write_meter("meter.csv")
@@ -46,6 +48,10 @@ def test_examples(page, tmp_path, monkeypatch):
         if title:
             Path(title).write_text(text, encoding="utf-8")
         elif language == "python":
+            if "import opyplus" in text:
+                pytest.importorskip("opyplus")
+                box(tmp_path, version="23.2", name="older.idf")
+                monkeypatch.setenv("ENERGYPLUS_DIR", str(older_install()))
             exec(compile(text, page.name, "exec"), names)
         else:
             for line in text.replace("\\\n", " ").splitlines():

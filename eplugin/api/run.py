@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,7 +13,7 @@ from eplugin.report.progress import progress_bar
 from eplugin.study.folder import check_destination
 from eplugin.study.objects import study_from
 from eplugin.study.settings import EKO_HOUSE
-from eplugin.study.simulate import simulate_study
+from eplugin.study.single import outcome_of
 
 
 def run(
@@ -36,14 +37,14 @@ def run(
     with study_from(model, options) as given, progress_bar(progress) as report:
         if given.study.output:
             check_destination(given.study.output)
-        if given.study.data:
-            from eplugin.study.analyse import analyse_study
-
-            outcome = analyse_study(given.study)
-        else:
-            instances = [each for each in plugins if not isinstance(each, Mapping)]
-            outcome = simulate_study(given.study, plugins=instances, progress=report)
+        instances = [each for each in plugins if not isinstance(each, Mapping)]
+        meanwhile = _load_report if given.study.output else None
+        outcome = outcome_of(given.study, plugins=instances, progress=report, meanwhile=meanwhile)
         return make_result(given.kept_with(outcome), given.study.output)
+
+
+def _load_report() -> None:
+    importlib.import_module("eplugin.report.document")
 
 
 def demo(weather: Any = None, *, output: StrPath | None = None, progress: bool = False) -> Result:

@@ -46,9 +46,7 @@ def doctor(energyplus: StrPath | None = None) -> dict[str, Any]:
         f'{name}: in the checkout, pip install ".[{extra}]"' for name, extra in _EXTRAS.items() if not packages[name]
     ]
     if not idd:
-        optional.append(
-            "Energy+.idd, for eppy: it comes with a full EnergyPlus install, as does the program that runs an instrumented model."
-        )
+        optional.append("Energy+.idd for eppy, and the program that runs an instrumented model: install EnergyPlus.")
     return {
         "eplugin": __version__,
         "python": platform.python_version(),

@@ -26,7 +26,7 @@ POA_COLUMN = "poa_kwh_m2"
 NEAR_ZERO = 0.001
 """Grid exchange under this share of the connection capacity counts as none."""
 DAYTIME = range(6, 18)
-_ROUNDING_KW = 1e-6
+ROUNDING_KW = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,12 +96,12 @@ def total(rows: Mapping[str, Sequence[float]], clock: Sequence[Hour], site: Site
     def hours_above(name: str, limit_kw: float) -> float:
         return sum(compress(hours, map(limit_kw.__lt__, kw[name]))) if peaks[name] > limit_kw else 0.0
 
-    sums["import_hours"] = hours_above("imported", _ROUNDING_KW)
+    sums["import_hours"] = hours_above("imported", ROUNDING_KW)
     if site.grid_kw:
-        limit_kw = site.threshold * site.grid_kw + _ROUNDING_KW
+        limit_kw = site.threshold * site.grid_kw + ROUNDING_KW
         sums |= {f"{name}_hours_above": hours_above(name, limit_kw) for name in ("imported", "exported", "net")}
         sums["exchange_hours"] = hours_above("net", NEAR_ZERO * site.grid_kw)
-        over_kw = site.grid_kw + _ROUNDING_KW
+        over_kw = site.grid_kw + ROUNDING_KW
         sums["hours_over_capacity"] = hours_above("imported", over_kw) + hours_above("exported", over_kw)
     if max(hours) > 1 + 1e-9:
         return Totals(sums | {"coarse": 1.0}, peaks)

@@ -82,7 +82,7 @@ def start_engine(
     recipes: Sequence[Recipe] = (),
     report: DayReport | None = None,
 ) -> Iterator[EngineProcess]:
-    """Start the engine on two files of one folder. Their names are passed bare, so the folder's name can be anything."""
+    """Start the engine on two files of one folder. Their names are passed bare, so the folder can have any name."""
     job = Job(
         engine_folder=engine.folder,
         arguments=["-w", weather_file.name, "-d", ".", model_file.name],

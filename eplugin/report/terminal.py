@@ -87,6 +87,10 @@ def print_summary(summary: Mapping[str, Any], monthly: pd.DataFrame, folder: Pat
         from eplugin.report.terminal_economics import economics_tables
 
         out.print(*economics_tables(summary["economics"]))
+    if summary.get("sensitivity"):
+        from eplugin.report.terminal_sensitivity import sensitivity_tables
+
+        out.print(*sensitivity_tables(summary["sensitivity"]))
     for change in summary.get("engine", {}).get("model_changes", ()):
         say(f"In our copy of the model: {change}", "dim")
     if "meter_check" in summary:
@@ -114,7 +118,8 @@ def equipment_lines(summary: Mapping[str, Any]) -> list[str]:
     if battery := summary.get("battery"):
         lines.append(
             f"Battery: {battery['capacity_kwh']:g} kWh, {amount(battery['full_cycles'])} full cycles, "
-            f"{amount(battery['loss_kwh'])} kWh lost. Load cover without it: {percent(battery['load_cover_factor_without'])}."
+            f"{amount(battery['loss_kwh'])} kWh lost. "
+            f"Load cover without it: {percent(battery['load_cover_factor_without'])}."
         )
     lines += [
         f"{name}: {', '.join(f'{key} = {value}' for key, value in result.items())}"[:400]

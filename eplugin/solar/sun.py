@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+import functools
+import importlib.util
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import pvlib
 
 from eplugin.core.flows import Floats, column
 from eplugin.solar.epw import Location
 
 SOLAR_CONSTANT_W_M2 = 1367.0
 _TRACK_MINUTES = 10
+_TRACK_DAYS = 4
+"""The track is computed on every fourth day. A line between those is within 0.02° of the sun."""
 
 
 def position(site: Location, times: pd.DatetimeIndex) -> tuple[Floats, Floats]:
     """Zenith angle, with refraction, and azimuth, in degrees."""
+    import pvlib
+
     if times.empty:
         return np.empty(0), np.empty(0)
     sun = pvlib.solarposition.ephemeris(times, site.latitude, site.longitude)
@@ -25,7 +32,33 @@ def position(site: Location, times: pd.DatetimeIndex) -> tuple[Floats, Floats]:
 
 def extraterrestrial_w_m2(day_of_year: pd.Index[int] | Floats) -> Floats:
     """Normal irradiance above the atmosphere."""
+    import pvlib
+
     return np.asarray(pvlib.irradiance.get_extra_radiation(np.asarray(day_of_year), SOLAR_CONSTANT_W_M2), dtype=float)
+
+
+@functools.cache
+def _spa() -> Any:
+    """pvlib's `spa` module alone. Every run checks its weather, and the whole package costs a second and 70 MB."""
+    package = importlib.util.find_spec("pvlib")
+    assert package and package.origin
+    spec = importlib.util.spec_from_file_location("pvlib.spa", Path(package.origin).with_name("spa.py"))
+    assert spec and spec.loader
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _cos_zenith(site: Location, first: pd.Timestamp, count: int) -> Floats:
+    """At `count` instants, _TRACK_MINUTES apart, with refraction."""
+    of_day = np.arange(0.0, 86400, 60 * _TRACK_MINUTES)
+    days = np.arange(count // len(of_day) + 1)
+    known = np.arange(0, days[-1] + _TRACK_DAYS, _TRACK_DAYS)
+    seconds = (first.timestamp() + of_day[:, None] + 86400 * known).ravel()
+    air = {"elev": 0, "pressure": 1013.25, "temp": 12, "atmos_refract": 0.5667}
+    zenith = _spa().solar_position(seconds, site.latitude, site.longitude, **air, delta_t=67, numthreads=1)[0]
+    by_time = np.cos(np.radians(zenith)).reshape(len(of_day), -1)
+    return np.array([np.interp(days, known, values) for values in by_time]).T.ravel()[:count]
 
 
 @dataclass(frozen=True)
@@ -42,8 +75,7 @@ class Track:
         edges = np.arange(len(start) + 1.0) * ((start[1] - start[0]) / pd.Timedelta(minutes=1))
         minutes = np.arange(-720.0, edges[-1] + 721, _TRACK_MINUTES)
         first = start[0] + pd.Timedelta(minutes=minutes[0] + _TRACK_MINUTES / 2)
-        zenith, _ = position(site, pd.date_range(first, periods=len(minutes) - 1, freq=f"{_TRACK_MINUTES}min"))
-        height = np.maximum(np.cos(np.radians(zenith)), 0)
+        height = np.maximum(_cos_zenith(site, first, len(minutes) - 1), 0)
         return cls(minutes, np.concatenate([[0], np.cumsum(height)]) * _TRACK_MINUTES, edges)
 
     def height(self, later_minutes: float = 0) -> Floats:

@@ -60,7 +60,7 @@ def assess(
     summary: dict[str, Any] = {
         "kind": kind,
         "name": study.name,
-        "period": _period(flows),
+        "period": period_of(flows),
         "system": {"pv_kwp": pv_kwp, "grid_kw": site.grid_kw, "threshold": site.threshold, "southern": southern}
         | {"export_limit_kw": study.grid.export_limit_kw},
         "energy_kwh": energies(periods.whole),
@@ -95,7 +95,7 @@ def before_equipment(flows: pd.DataFrame, study: Study) -> pd.DataFrame:
     return matched.assign(pv_kwh=pv, other_generation_kwh=other, **of_pv)
 
 
-def _period(flows: pd.DataFrame) -> dict[str, Any]:
+def period_of(flows: pd.DataFrame) -> dict[str, Any]:
     start, hours = starts(flows), flows["hours"]
     end = start[-1] + pd.Timedelta(seconds=round(3600 * hours.iloc[-1]))
     return {

@@ -11,7 +11,7 @@ from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
 from eplugin.core.pv import PVArray
 from eplugin.core.settings import read_toml
-from eplugin.economics.settings import names_a_file
+from eplugin.economics.settings import names_a_file, without_rivals
 from eplugin.study.settings import DOE, EKO_HOUSE, Study, is_shipped
 
 
@@ -26,7 +26,7 @@ def load_study(file: StrPath | None, options: Mapping[str, Any]) -> Study:
     if isinstance(own := values.get("pv"), dict) and isinstance(new := given.get("pv"), dict):
         values["pv"] = _single_array_on_top(own, new)
     if isinstance(own := values.get("economics"), dict):
-        values["economics"] = _without_rivals(own, given.get("economics") or {})
+        values["economics"] = without_rivals(own, given.get("economics") or {})
     merged = _merged(values, given)
     if (
         merged.get("model") == EKO_HOUSE
@@ -76,8 +76,6 @@ def _single_array_on_top(own: dict[str, Any], new: Mapping[str, Any]) -> dict[st
 def _without_rivals(own: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
     """An option takes the place of the file's other ways of saying the same thing."""
     rivals = {
-        "tariff": ("buy_price", "sell_price", "currency"),
-        "capex_per_wp": ("capex_components", "capex_curve"),
         "inverter_kw": ("dc_ac_ratio",),
         "dc_ac_ratio": ("inverter_kw",),
         "surface": ("tilt", "azimuth"),
@@ -97,7 +95,7 @@ def _merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]
 
 
 def default_output(source: StrPath) -> Path:
-    """Where a command saves when -o is not given: the study file's `output`, else NAME-results in the working folder."""
+    """Where a command saves without -o: the study file's `output`, else NAME-results in the working folder."""
     own = read_toml(source, "study file").get("output") if is_study_file(source) else None
     if isinstance(own, str):
         return Path(source).parent / Path(own).expanduser()

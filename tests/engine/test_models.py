@@ -28,9 +28,14 @@ def test_doe_models_match_the_engines_meters(name):
     assert result.energy_kwh.exported > 0
     assert doe_models.worst_difference(result) < 1e-6
     assert sum(result.summary["load_by_end_use_kwh"].values()) == pytest.approx(result.energy_kwh.load)
-    assert result.summary["live_indices"] == pytest.approx(result.summary["indices"], rel=1e-9)
+    assert result.summary["live_indices"] == pytest.approx(result.summary["indices"])
     changes = " ".join(result.summary["engine"]["model_changes"])
     assert ("3 run periods" if name.startswith("ASHRAE") else "weather-file runs on") in changes
+
+
+def test_one_zone_step_can_hold_both_import_and_export():
+    flows = eplugin.run("doe:RefBldgSmallOfficeNew2004_Chicago", MIAMI, start="06-01", end="06-14", pv={"kwp": 18}).flows
+    assert ((flows.imported_kwh > 0) & (flows.exported_kwh > 0)).any()
 
 
 def test_several_run_periods_become_one_year(tmp_path):

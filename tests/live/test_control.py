@@ -92,7 +92,7 @@ def test_a_battery_beside_a_models_own_generators(tmp_path):
     assert result.energy_kwh.exported == pytest.approx(0, abs=1e-6)
 
 
-def test_a_battery_in_an_office_with_a_transformer_and_short_system_steps():
+def test_a_battery_in_an_office_with_a_transformer():
     office = {
         "model": "doe:ASHRAE901_OfficeMedium_STD2019_Denver",
         "weather": MIAMI,
@@ -101,7 +101,6 @@ def test_a_battery_in_an_office_with_a_transformer_and_short_system_steps():
         "end": "06-11",
     }
     plain = eplugin.run(**office).flows
-    assert ((plain.imported_kwh > 0) & (plain.exported_kwh > 0)).any()
     live = eplugin.run(**office, battery={"capacity_kwh": 300})
     assert_balanced(live.flows)
     after = with_battery(plain, BatterySettings(capacity_kwh=300).battery())

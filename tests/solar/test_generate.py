@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-import eplugin
 from eplugin.core.errors import InputError
 from eplugin.core.pv import PVSystem
 from eplugin.solar.check import check_weather
@@ -10,15 +9,10 @@ from eplugin.solar.generate import generate_epw
 from eplugin.solar.means import MonthlyMeans, cities, means_of
 from eplugin.solar.pv import pv_output
 from eplugin.solar.source import load_means, load_weather
+from scripts.studies.generated_weather import generated_and_real, generated_like
 from tests.solar.engine import simulate
 from tests.solar.files import read, real
 from tests.support import CHICAGO, MIAMI
-
-
-def generated_like(weather, folder, seed=0):
-    """From GHI, temperature and humidity alone."""
-    generate_epw(MonthlyMeans.parse({**means_of(weather), "wind_m_s": None}), folder / f"{seed}.epw", seed=seed)
-    return read_epw(folder / f"{seed}.epw")
 
 
 @pytest.mark.parametrize("city", cities())
@@ -71,10 +65,7 @@ def test_yield_and_variation_are_those_of_the_real_file(file, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("city", ["sao-paulo", "brasilia"])
 def test_the_eko_house_gets_the_real_files_yield_and_cover_factors(city, tmp_path):
-    files = (generated_like(real(city), tmp_path), real(city))
-    ours, theirs = (eplugin.run("eko-house", weather.path).summary for weather in files)
-    for each in (ours, theirs):
-        print(city, each["energy_kwh"]["pv"], {key: value for key, value in each["indices"].items() if "cover" in key})
+    ours, theirs = generated_and_real(city, tmp_path)
     assert ours["energy_kwh"]["pv"] == pytest.approx(theirs["energy_kwh"]["pv"], rel=0.03)
     for index in ("load_cover_factor", "supply_cover_factor"):
         assert ours["indices"][index] == pytest.approx(theirs["indices"][index], abs=0.03)

@@ -7,61 +7,14 @@ from eplugin.core.pv import PVSystem
 from eplugin.solar.epw import read_epw, write_epw
 from eplugin.solar.exposure import expose
 from eplugin.solar.pv import dc_per_kwp, inverter_ac_kw, pv_output
-from eplugin.solar.source import load_weather
-from tests.solar.engine import simulate
+from scripts.studies.pv_model import CLIMATES, against_the_engine
 from tests.solar.files import read, real
-from tests.support import CHICAGO, MIAMI
+from tests.support import MIAMI
 
 SYSTEM = PVSystem(kwp=3, tilt=30, azimuth=120)
-SYSTEMS = {
-    "default": PVSystem(kwp=4),
-    "east wall": PVSystem(kwp=4, tilt=90, azimuth=90),
-    "clipped pair": PVSystem(
-        arrays=[
-            {"kwp": 3, "tilt": 15, "azimuth": 80, "module": "premium", "mounting": "roof"},
-            {"kwp": 1, "tilt": 40, "azimuth": 250, "module": "thin_film"},
-        ],
-        inverter_kw=1.8,
-        inverter_efficiency=0.98,
-        losses=0.08,
-    ),
-}
-ZONE = "Zone,z,,,,,,,1,1; Material:NoMass,m,Rough,2; Construction,c,m;"
-ROOF = "BuildingSurface:Detailed,s,Roof,c,z,,Outdoors,,,,,4,0,0,1,1,0,1,1,1,1,0,1,1;"
-
-
-def objects(name, system, latitude):
-    text = listed = ""
-    for i, array in enumerate(system.arrays):
-        rack = {"open_rack": "FixedOpenRack", "roof": "FixedRoofMounted"}[array.mounting]
-        tilt, azimuth = array.orientation(latitude)
-        text += f"Generator:PVWatts,{name}{i},5,{array.kwp * 1000},{array.module.replace('_', '')},{rack},"
-        text += f"{system.losses},TiltAzimuth,{tilt},{azimuth};\n"
-        listed += f",{name}{i},Generator:PVWatts,{array.kwp * 1000},,"
-    return (
-        f"{text}ElectricLoadCenter:Generators,{name}{listed};\n"
-        f"ElectricLoadCenter:Inverter:PVWatts,{name},{system.kwp / system.ac_kw},{system.inverter_efficiency};\n"
-        f"ElectricLoadCenter:Distribution,{name},{name},Baseload,0,,,DirectCurrentWithInverter,{name};\n"
-    )
-
-
-def against_the_engine(weather, folder, timestep, first=(1, 1), last=(12, 31)):
-    """For each system, our relative difference from the engine's total, and the hourly CV(RMSE)."""
-    variable = "Inverter AC Output Electricity Energy"
-    model = "".join(objects(name, system, weather.latitude) for name, system in SYSTEMS.items())
-    model += f"{ZONE}{ROOF}Output:Variable,*,{variable},Hourly;"
-    seen = simulate(weather, folder, model, timestep=timestep, first=first, last=last)
-    scores = {}
-    for name, system in SYSTEMS.items():
-        theirs = seen[name.upper(), variable] / 3.6e6
-        start = pd.date_range(pd.Timestamp(2017, *first), periods=len(theirs), freq="h", tz=weather.zone)
-        ours = pv_output(weather, system, start, 1, engine_timestep=timestep)["pv_kwh"].to_numpy()
-        scores[name] = (ours.sum() / theirs.sum() - 1, np.sqrt(np.mean((ours - theirs) ** 2)) / theirs.mean())
-    return scores
 
 
 def assert_close(scores):
-    print({name: f"{bias:+.2%}, CV(RMSE) {scatter:.1%}" for name, (bias, scatter) in scores.items()})
     assert all(abs(bias) < 0.015 and scatter < 0.05 for bias, scatter in scores.values()), scores
 
 
@@ -75,11 +28,9 @@ def test_quarter_hourly_weather_matches_the_engine(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["miami", "chicago", "uppsala", "sao-paulo", "generated:brasilia"])
+@pytest.mark.parametrize("name", CLIMATES)
 def test_a_year_matches_the_engine(name, tmp_path):
-    source = {"miami": MIAMI, "chicago": CHICAGO}.get(name, name)
-    weather = real(name) if name in ("uppsala", "sao-paulo") else load_weather(source)
-    assert_close(against_the_engine(weather, tmp_path, 4))
+    assert_close(against_the_engine(CLIMATES[name](), tmp_path, 4))
 
 
 def test_many_planes_and_sizes_agree_with_single_calls():
