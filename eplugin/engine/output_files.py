@@ -174,7 +174,7 @@ def _csv_periods(rows: pd.DataFrame) -> pd.Series[int]:
     """A new period starts with any day that does not follow the one before."""
     day = pd.to_datetime(rows[["month", "day"]].assign(year=2000)).dt.day_of_year
     follows = (day.diff() % 366 == 1) | ((day == 61) & (day.shift() == 59))
-    return ((rows["end_minute"].diff() <= 0) & ~follows).cumsum()
+    return ((rows["end_minute"].diff() <= 0) & ~follows).astype(int).cumsum()
 
 
 def _run_periods(rows: pd.DataFrame) -> pd.DataFrame:

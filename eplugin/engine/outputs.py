@@ -258,7 +258,7 @@ def _intervals(
     if step <= 0 or ((np.diff(end) - step) % 1440).any():
         raise InputError("the outputs skip some times", file=result.file, remedy="Report each one without a schedule.")
     date = rows["month"] * 100 + rows["day"]
-    later = ((date.diff() < 0) & (rows["period"].diff() == 0)).groupby(rows["period"]).cumsum()
+    later = ((date.diff() < 0) & (rows["period"].diff() == 0)).astype(int).groupby(rows["period"]).cumsum()
     first = year or int(rows["year"].iloc[0]) or _likely_year(rows, later, result)
     days = pd.to_datetime(rows[["month", "day"]].assign(year=first + later), errors="coerce")
     if days.isna().any():

@@ -95,7 +95,8 @@ def place_in_time(stamps: Stamps, register: Ints, blank: Mask, options: DataFile
     if stamps.offset is not None:
         utc = stamps.clock - stamps.offset
         zone = zone or _zone_of_offsets(utc, stamps.offset, stated, notes)
-        notes.decide(f"Stamps carry their UTC offset; results are in {zone}.")
+        hint = " Give --tz for local days and hours." * (zone is dt.UTC and not options.tz)
+        notes.decide(f"Stamps carry their UTC offset; results are in {zone}.{hint}")
         return Timeline(everything, utc, None, zone, True, _at_end(stamps, step, marks, notes))
     known = bool(zone or stated)
     if zone and stated is dt.UTC:

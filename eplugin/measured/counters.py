@@ -10,7 +10,8 @@ from eplugin.core.flows import Floats
 from eplugin.measured.dates import DAY, Ints, Mask
 from eplugin.measured.spelling import words
 
-_NAME = re.compile(r"cumul|counter|today|daily|lifetime|reading|index|stand\b|zahler|\be ?(day|total)\b")
+_NAME = re.compile(r"cumul|counter|lifetime|reading|index|stand\b|zahler|\be(ac)? ?total\b")
+_DAILY_NAME = re.compile(r"today|daily|\be ?day\b")
 _ENOUGH_RISES = 10
 _LOOK_AHEAD = 1000
 
@@ -20,15 +21,20 @@ def is_counter(name: str, stamp: Ints, values: Floats) -> bool | None:
     change = np.diff(values)
     rises, resets = change[change > 0], _resets(values)
     falls = int((change < 0).sum())
-    named = bool(_NAME.search(words(name)))
+    within_days = len(stamp) > 1 and np.median(np.diff(stamp)) < DAY / 2
+    named = bool(_NAME.search(words(name)) or (within_days and _DAILY_NAME.search(words(name))))
     if not len(rises) or falls - resets.sum() > 0.1 * len(rises) or 3 * resets.sum() > len(rises):
         return False
     if _is_daily(stamp, resets):
         return True if named else None
-    if named or values[0] > 20 * np.median(rises):
+    if named or values[0] > (20 if len(rises) >= _ENOUGH_RISES else 200) * np.median(rises):
         return True
     if len(rises) < 3:
-        return None if falls == 0 and len(rises) == 2 == len(change) else False
+        return (
+            None
+            if falls == 0 and len(rises) == len(change) and (len(rises) == 2 or values[0] > 20 * rises[0])
+            else False
+        )
     # Energy per interval can rise steadily too: PV through a morning, or from winter into summer.
     return True if len(rises) >= 5 * _ENOUGH_RISES and np.ptp(rises) > 1e-9 * rises.max() else None
 

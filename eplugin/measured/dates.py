@@ -53,7 +53,7 @@ def parse_cells(cells: Texts) -> list[Fields]:
 
 
 def _blank(length: int) -> Fields:
-    return np.full(length * len(_FIELDS), NONE, np.int32).view(_FIELDS)
+    return np.full(length * len(_FIELDS.descr), NONE, np.int32).view(_FIELDS)
 
 
 def _by_shape(cells: Texts) -> Iterator[tuple[Ints, str, npt.NDArray[np.uint8]]]:

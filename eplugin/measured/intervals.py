@@ -53,7 +53,7 @@ def lengths(utc: Ints, zone: dt.tzinfo, at_end: bool) -> Ints:
     else:
         middle = int(np.median(ahead))
         result = np.r_[np.where(ahead <= max(4 * middle, HOUR), ahead, middle), middle]
-    return result[::-1] if at_end else result
+    return np.asarray(result[::-1] if at_end else result)
 
 
 def _calendar_lengths(utc: Ints, zone: dt.tzinfo, at_end: bool) -> Ints | None:
@@ -65,7 +65,7 @@ def _calendar_lengths(utc: Ints, zone: dt.tzinfo, at_end: bool) -> Ints | None:
         other = clock + sign * DAY
     else:
         return None
-    return np.abs(from_clock(other, zone) - utc)
+    return np.asarray(np.abs(from_clock(other, zone) - utc))
 
 
 def grid(start: Ints, end: Ints) -> tuple[int, int] | None:

@@ -170,7 +170,7 @@ class Recording:
             self.notes.warn(f"{cause}. The later row is used; if the clock changed there, set --tz.")
         elif repeated.any():
             self.notes.decide(f"Dropped {counted(repeated.sum(), 'repeated row')}.")
-        return order[~repeated]
+        return np.asarray(order[~repeated])
 
     def series(self, name: str | None = None) -> pd.Series[float]:
         """One channel's plain values by the start of their interval. Blank cells are NaN; absent rows stay absent."""
@@ -232,7 +232,7 @@ def _holds_numbers(table: Table, column: int) -> bool:
 
 def _is_blank(cells: npt.NDArray[Any]) -> npt.NDArray[np.bool_]:
     if cells.dtype != object:
-        return ~(np.abs(cells) > 0)
+        return np.asarray(~(np.abs(cells) > 0))
     codes, unique = pd.factorize(cells)
     return np.array([not re.search("[1-9]", cell) for cell in unique], dtype=bool)[codes]
 

@@ -77,7 +77,7 @@ def find_time_columns(table: Table) -> TimeColumns:
     variety = {column: len(set(table.cells(column))) for column in dates}
     dates = [column for column in dates if 4 * variety[column] >= max(variety.values())]
     (date, end_date), (time, end_time) = _start_and_end(dates, names), _start_and_end(times, names)
-    stamp = (
+    stamp: dict[str, int] = (
         {"date": date} if date is not None else {key: parts[key] for key in ("year", "month", "day") if key in parts}
     )
     if time is not None:
@@ -132,6 +132,9 @@ def read_stamps(table: Table, where: TimeColumns, cells: dict[int, Texts], optio
     label = words(" ".join(names))
     marks = "start" if until or _START.search(label) else "end" if _END.search(label) or seconds.max() >= DAY else None
     length = _lengths(clock, until[0][pick], until[1][pick]) if until else None
+    if not marks and options.stamps != "start" and _are_month_ends(clock):
+        notes.decide("Each date is the last of its month, and stands for that month.")
+        clock, marks = clock + DAY, "end"
     offset = offset[pick]
     if (offset == NONE).any() and (offset != NONE).any():
         place = table.place(int(rows[(offset == NONE).argmax()]))
@@ -141,6 +144,11 @@ def read_stamps(table: Table, where: TimeColumns, cells: dict[int, Texts], optio
     return Stamps(rows, clock, None if offset[0] == NONE else offset.astype(np.int64), length, marks, of_day)
 
 
+def _are_month_ends(clock: Ints) -> bool:
+    after = (clock[:1000] + DAY).astype("datetime64[s]")
+    return bool(clock[0] != clock[-1] and (after == after.astype("datetime64[M]")).all())
+
+
 def _lengths(clock: Ints, end_days: Ints, end_seconds: Ints) -> Ints | None:
     """Interval lengths from their ends, which may lack a date, be inclusive (00:59), or span a clock change."""
     length = np.where(
@@ -148,7 +156,7 @@ def _lengths(clock: Ints, end_days: Ints, end_seconds: Ints) -> Ints | None:
     )
     if (end_seconds == NONE).all():
         inclusive = not np.isin(clock + length, clock).any() and (len(clock) > 1 or not length.any())
-        return np.maximum(length + DAY * inclusive, DAY)
+        return np.asarray(np.maximum(length + DAY * inclusive, DAY))
     length = length + (length % 60 == 59)
     length += 60 * (length % 300 == 240) * (np.median(length) % 300 == 240)
     usual = int(np.median(length))
@@ -265,6 +273,6 @@ class _Reader:
             row, text = labelled[0]
             tell = self.notes.warn if row < last else self.notes.decide
             tell(
-                f"Passed over {counted(len(labelled), 'row')} without a date ({self.table.place(row)}: {text[:40]!r})."
+                f"Passed over {counted(len(labelled), 'row')} without a date ({self.table.place(int(row))}: {text[:40]!r})."
             )
         return rows

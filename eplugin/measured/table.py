@@ -74,11 +74,12 @@ class Table:
         stream = io.BytesIO(self.data)
         stream.seek(self.offset)
         columns = range(len(self.layout.names))
-        missing = ["", "-", "NaN", "nan", "NA", "null", "unavailable", "unknown"]
+        marks = ["", "-", "NaN", "nan", "NA", "null", "unavailable", "unknown"]
+        missing: dict[Any, list[str]] = {column: marks for column in columns if column not in text}
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-                frame: pd.DataFrame = pd.read_csv(  # type: ignore[call-overload]
+                frame: pd.DataFrame = pd.read_csv(
                     stream,
                     sep=self.separator,
                     header=None,
@@ -86,7 +87,7 @@ class Table:
                     dtype=dict.fromkeys(text, object),
                     decimal=decimal,
                     keep_default_na=False,
-                    na_values={column: missing for column in columns if column not in text},
+                    na_values=missing,
                     skip_blank_lines=False,
                     skipinitialspace=True,
                     encoding_errors="replace",

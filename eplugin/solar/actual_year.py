@@ -31,7 +31,7 @@ def with_irradiance(
     above, lit = normal * height, height > LOW_SUN
 
     def clearness(ghi: Floats) -> Floats:
-        return np.divide(ghi, above, out=np.full(len(ghi), np.nan), where=lit)
+        return np.asarray(np.divide(ghi, above, out=np.full(len(ghi), np.nan), where=lit))
 
     ghi = measured["ghi_w_m2"]
     index = _filled(clearness(ghi), clearness(other["ghi_w_m2"]) if other else None, _CLOUD_MEMORY_HOURS)
@@ -71,7 +71,8 @@ def with_air(measured: Mapping[str, Floats], other: Mapping[str, Floats], site: 
     air["pressure_pa"] = whole("pressure_pa", measured.get("pressure_pa"), pvlib.atmosphere.alt2pres(site.elevation_m))
     air["wind_m_s"] = whole("wind_m_s", measured.get("wind_m_s"), FIELDS["wind_m_s"].usual)
     direction = measured.get("wind_direction_deg", other.get("wind_direction_deg", np.zeros(length)))
-    return air | {"wind_direction_deg": pd.Series(direction).ffill().bfill().to_numpy(), "snow_depth_cm": np.zeros(1)}
+    air["wind_direction_deg"] = np.asarray(pd.Series(direction).ffill().bfill(), dtype=np.float64)
+    return air | {"snow_depth_cm": np.zeros(length)}
 
 
 def _filled(values: Floats, usual: Floats | None, memory_hours: float) -> Floats:

@@ -38,7 +38,7 @@ class DataFlows:
     `unknown` names the energies (`load`, `self_consumed`, ...) that the data does not determine; their columns only
     keep the rows balanced. Without `zone_known`, the index has the right clock readings but a stand-in UTC offset.
     `given` names those of `FLOWS` that are measured or follow from what is: a file with only a load gives no import.
-    `weather` is that of a simulation, where it is at hand.
+    `weather` is that of a simulation, where it is at hand; `site` is the weather that PV was modelled in.
     """
 
     flows: pd.DataFrame
@@ -49,6 +49,7 @@ class DataFlows:
     unknown: frozenset[str] = frozenset()
     given: frozenset[str] = FLOWS
     weather: str | None = None
+    site: Weather | None = None
     pv_kwp: float | None = None
     grid_kw: float | None = None
     southern: bool = False
@@ -94,7 +95,7 @@ def data_flows(source: DataSource, *, pv: PVSystem | None = None, weather: str |
     if (covered := data.report()["coverage"]) < 0.999:
         data.notes.warn(f"The totals cover {covered:.1%} of the period; the rest is left out, not estimated.")
     southern = site.latitude < 0 if site else data.southern or _keeps_southern_summer(starts(data.flows))
-    return replace(data, pv_kwp=pv.kwp if pv else data.pv_kwp, southern=southern)
+    return replace(data, pv_kwp=pv.kwp if pv else data.pv_kwp, southern=southern, site=site)
 
 
 def check_apart(source: Path, output: Path | None) -> None:

@@ -34,7 +34,7 @@ def on_dates_of(table: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
     by_date[2, 29] = by_date[2, 29] if by_date[2, 29] >= 0 else by_date[2, 28]
     source = by_date[new.month, new.day]
     source, wanted = source[source >= 0], wanted[source >= 0]
-    rows = np.concatenate([np.arange(0), *(heads[day] + np.arange(counts[day]) for day in source)])
+    rows = np.concatenate([np.arange(0), *(heads[day] + np.arange(counts[day]) for day in map(int, source))])
     return table.iloc[rows].set_axis(to_index(utc[rows] + np.repeat(wanted - days[source], counts[source]) * DAY, zone))
 
 

@@ -40,7 +40,7 @@ def validate_study(study: Study, simulated: DataFlows) -> Outcome:
     """Scores, the error in each index, and likely mistakes. Only intervals that both sides have are compared."""
     assert study.data
     settings, notes = study.validation or Validation(), Notes()
-    measured, simulated = _on_one_clock(data_flows(study.data), simulated, notes)
+    measured, simulated = on_one_clock(data_flows(study.data), simulated, notes)
     shared = measured.given & simulated.given
     if not shared:
         lists = (
@@ -56,7 +56,7 @@ def validate_study(study: Study, simulated: DataFlows) -> Outcome:
     flows, extra, lacking = (
         _corrected(flows, measured.flows, settings, weather, notes) if typical else (flows, {}, set())
     )
-    flows = _netted_like(flows, measured.flows)
+    flows = netted_like(flows, measured.flows)
     ours, theirs = align(measured.flows, flows)
     names = [
         name for name in QUANTITIES if name in shared - lacking and (ours[f"{name}_kwh"] + theirs[f"{name}_kwh"]).any()
@@ -68,7 +68,7 @@ def validate_study(study: Study, simulated: DataFlows) -> Outcome:
     scores = {name: scores_by_interval(ours, theirs, f"{name}_kwh") for name in names}
     scores = {name: {"monthly": each["monthly"]} for name, each in scores.items()} if typical else scores
     pairs = _side_by_side(ours, theirs, names)
-    mistakes = _mistakes(measured, None if typical else flows, pairs, names)
+    mistakes = likely_mistakes(measured, None if typical else flows, pairs, names)
     _warn_of_cover(pairs, measured.flows, scores[names[0]]["monthly"].n, notes)
     lacking |= (QUANTITIES.keys() - shared) | measured.unknown | simulated.unknown
     lacking |= {"self_consumed"} if not {"load", "pv"} <= shared else set()
@@ -80,7 +80,7 @@ def validate_study(study: Study, simulated: DataFlows) -> Outcome:
         "comparison": "typical_year" if typical else "same_period",
         "irradiation_corrected": bool(extra),
         "period": period_of(pairs),
-        **_verdict(scores),
+        **verdict_of(scores),
         "scores": {name: {step: asdict(each) for step, each in steps.items()} for name, steps in scores.items()},
         "index_errors": _index_errors(measured.flows, flows, site, lacking),
         "findings": [asdict(mistake) for mistake in mistakes],
@@ -97,7 +97,7 @@ def validate_study(study: Study, simulated: DataFlows) -> Outcome:
     return Outcome(summary, tables, study.resolved())
 
 
-def _on_one_clock(measured: DataFlows, simulated: DataFlows, notes: Notes) -> tuple[DataFlows, DataFlows]:
+def on_one_clock(measured: DataFlows, simulated: DataFlows, notes: Notes) -> tuple[DataFlows, DataFlows]:
     """A side that names no zone takes the other's standard time. Data in UTC is shown on the simulation's clock."""
     own, other = (standard_offset(starts(each.flows).tz, starts(each.flows)[0].year) for each in (measured, simulated))
     if not measured.zone_known:
@@ -174,7 +174,7 @@ def _corrected(
     return with_pv_corrected(flows, factors), extra, lacking
 
 
-def _netted_like(simulated: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
+def netted_like(simulated: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
     """Where the data nets import and export within its intervals, the simulation does so too, in the same ones."""
     shorter = simulated["hours"].median() <= measured["hours"].median() + 1e-9
     if not shorter or is_coarse(measured) or np.minimum(measured["imported_kwh"], measured["exported_kwh"]).any():
@@ -193,7 +193,7 @@ def _side_by_side(measured: pd.DataFrame, simulated: pd.DataFrame, names: list[s
     return measured[["hours"]].assign(**columns)
 
 
-def _mistakes(
+def likely_mistakes(
     measured: DataFlows, simulated: pd.DataFrame | None, pairs: pd.DataFrame, names: list[str]
 ) -> list[Mistake]:
     """Looked for in what the meters read, since a mistake there spreads to the flows that are worked out from it."""
@@ -213,7 +213,8 @@ def _warn_of_cover(pairs: pd.DataFrame, measured: pd.DataFrame, months: int, not
         notes.warn(f"Guideline 14 asks for a whole year, and {counted(months, 'month')} can be scored here.")
 
 
-def _verdict(scores: AllScores) -> dict[str, Any]:
+def verdict_of(scores: AllScores) -> dict[str, Any]:
+    """The keys `meets_guideline_14` and `verdict` of a summary. Energy where none was measured is a miss."""
     judged = {
         f"{QUANTITIES[name]} {step}": each.meets_guideline_14 or False
         for name, steps in scores.items()

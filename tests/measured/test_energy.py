@@ -154,3 +154,15 @@ def test_the_meter_s_own_import_and_export_are_kept(tmp_path):
     columns = {"pv kWh": [3, 1, 4], "import kWh": [0.5, 2, 0.25], "export kWh": [2, 0.5, 3]}
     read = Read(meter(tmp_path, columns))
     assert (read.kwh["load"], read.kwh["self_consumed"], read.kwh["imported"]) == pytest.approx((5.25, 2.5, 2.75))
+
+
+def test_a_few_rising_totals_are_not_taken_for_a_counter(tmp_path):
+    days = hours(4, form="%Y-%m-%d", step="D")
+    for name in ("load kWh", "Daily load kWh"):
+        with pytest.raises(InputError, match="--counter or --no-counter"):
+            Read(meter(tmp_path, {name: [400, 410, 415, 422]}, days))
+
+
+def test_a_month_s_last_day_stands_for_that_month(tmp_path):
+    flows = Read(meter(tmp_path, {"load kWh": [300, 250, 280]}, ["2023-01-31", "2023-02-28", "2023-03-31"])).flows
+    assert (list(flows.index.strftime("%m-%d")), list(flows["hours"])) == (["01-01", "02-01", "03-01"], [744, 672, 744])

@@ -127,7 +127,7 @@ FILES = {
         GRID,
     ),
     "DST after the stamp": (
-        "Plant report\nStatistical Period,PV Yield (kWh),Specific Energy (kWh/kWp),Export (kWh),Import (kWh),Revenue (€)",
+        "Plant report\nStatistical Period,PV Yield (kWh),Yield (kWh/kWp),Export (kWh),Import (kWh),Revenue (€)",
         rows(
             lambda t, r: (
                 f"{t:%Y-%m-%d %H:%M:%S}{' DST' * bool(t.dst())}",
