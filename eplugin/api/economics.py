@@ -52,6 +52,9 @@ def estimate(file: StrPath | None = None, *, output: StrPath | None = None, **ke
     if "tariff" in keys:  # a path that is given here is from the working folder, not from the file's
         keys["tariff"] = Economics.parse({"tariff": keys["tariff"]}).tariff
     tables = _tables(file) if file is not None else {"estimate": {}, "economics": {}}
+    if not tables["estimate"] and not energies:
+        remedy = "Give --pv-kwp, --pv-kwh and --self-consumed-share, or a file with an [estimate] table."
+        raise InputError("no yearly energies are given", file=file, remedy=remedy)
     energy = yearly.YearlyEnergy.parse(tables["estimate"] | energies, file)
     economics = Economics.parse(without_rivals(tables["economics"], keys) | keys, file)
     found = yearly.estimate(energy, economics)

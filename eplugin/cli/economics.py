@@ -16,10 +16,10 @@ def tariffs(
     as_json: o.Json = False,
 ) -> None:
     """List the tariff presets, show or copy one, or convert a URDB rate."""
-    import eplugin
+    from eplugin.api import economics
     from eplugin.report.terminal_economics import print_tariffs
 
-    found = eplugin.tariffs(name, output=output)
+    found = economics.tariffs(name, output=output)
     if as_json:
         o.print_json(found)
     else:
@@ -47,11 +47,11 @@ def estimate(
 ) -> None:
     """Investment figures from yearly energies and an assumed self-consumed share, with no simulation."""
     keys = {key: value for key, value in locals().items() if key not in ("period_share", "as_json") and value != []}
-    import eplugin
+    from eplugin.api import economics
     from eplugin.report.terminal_economics import print_estimate
 
     shares = dict(pair.partition("=")[::2] for pair in period_share) if period_share else None
-    result = eplugin.estimate(period_shares=shares, **keys)
+    result = economics.estimate(period_shares=shares, **keys)
     if as_json:
         o.print_json(result.summary)
     else:

@@ -27,13 +27,13 @@ def sensitivity(
 ) -> None:
     """How NPV and payback answer to prices, costs and rates: one at a time, in pairs, and by Monte Carlo."""
     keys = o.study_keys(locals(), "source", "vary", "output", "as_json")
-    import eplugin
+    from eplugin.api import sensitivity as api
     from eplugin.report.terminal_sensitivity import print_sensitivity
 
     if vary:
         keys["one_at_a_time"] = {name.strip(): values for name, _, values in (one.partition("=") for one in vary)}
     folder = output or Path(f"{source.resolve().stem.removesuffix('-results')}-sensitivity")
-    result = eplugin.sensitivity(source, output=folder, progress=True, **keys)
+    result = api.sensitivity(source, output=folder, progress=True, **keys)
     if as_json:
         o.print_json(result.summary)
     else:

@@ -115,8 +115,7 @@ def _period_bills(
         return before, after
 
     without_pv, with_pv = bills(calendar)
-    # Less than a year can touch thirteen months, and so two years of bills.
-    years = slice(1 if first.months.days.sum() > 367 else None)
+    years = first.months.first_year
     result = results.begin(name, tariff, *((without_pv, with_pv) if first is calendar else bills(first)), years)
     result.summary["billed_days"] = round(float(first.months.days[years].sum()), 6)
     usage = measure_flows(calendar, flows)

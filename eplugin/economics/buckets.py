@@ -64,9 +64,9 @@ class Months:
     days: Floats
 
     @property
-    def of_year(self) -> Ints:
-        """The month of the calendar, from 0 for January, in each of the twelve places."""
-        return (self.first + np.arange(12)) % 12
+    def first_year(self) -> slice:
+        """The years that hold the first year's bills. Less than a year can touch thirteen months, and so two."""
+        return slice(1 if self.days.sum() > 367 else None)
 
     def repeated(self, years: int) -> Months:
         """These years in turn, over a lifetime."""

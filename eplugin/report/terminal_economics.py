@@ -55,7 +55,7 @@ def economics_tables(summary: Mapping[str, Any]) -> list[Table | Text]:
     else:
         shown += [_investment(summary), Text(assumptions_text(summary["assumptions"]), style="dim")]
         shown.append(_cash_flow(summary))
-    if credits := summary["credits_kwh"]:
+    if (credits := summary["credits_kwh"]) and credits["earned"]:
         rows = [(label, amount(credits[key])) for key, label in _CREDITS.items() if key != "paid_out" or credits[key]]
         shown.append(table([f"Credits over the {credits['over']}", "kWh"], rows))
     if "comparison" in summary:
@@ -155,7 +155,9 @@ def _cash_flow(summary: Mapping[str, Any]) -> Table:
 
 def _comparison(tariffs: list[dict[str, Any]], currency: str) -> Table:
     shown = {name: label for name, (label, _) in _COMPARED.items() if any(one[name] is not None for one in tariffs)}
+    if "bill_with_pv" in shown:
+        del shown["saving"]  # the table must fit 80 columns
     rows = [(one["tariff"], *(number_text(name, one[name]) for name in shown)) for one in tariffs]
     compared = table([f"Tariffs, {currency}".strip(", "), *shown.values()], rows)
-    compared.columns[0].overflow = "fold"
+    compared.columns[0].no_wrap = True
     return compared
