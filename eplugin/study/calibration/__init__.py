@@ -1,0 +1,1 @@
+"""Fitting parameters of a study to measured data."""
