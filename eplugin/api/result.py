@@ -27,10 +27,6 @@ class Result:
         self.folder = folder
         """Where the result is saved, or None."""
 
-    @classmethod
-    def of(cls, outcome: Outcome, output: StrPath | None = None) -> Result:
-        return make_result(outcome, output)
-
     @property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""

@@ -48,7 +48,7 @@ def _context(summary: Summary) -> list[str]:
         period_words(summary["period"]),
         system["pv_kwp"] and f"{with_unit(system['pv_kwp'], 'kWp')} of PV",
         battery and f"{battery['capacity_kwh']:g} kWh battery",
-        system["grid_kw"] and f"{system['grid_kw']:g} kW connection",
+        system["grid_kw"] and f"{round(system['grid_kw'], 2):,g} kW connection",
         system["export_limit_kw"] is not None and f"export limited to {system['export_limit_kw']:g} kW",
         summary.get("control") and "load shifting",
     ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -86,6 +87,11 @@ def time_axis(title: str, hover: str = "%Y-%m-%d %H:%M", **options: Any) -> Spec
     return axis(title, type="date", hoverformat=hover, showgrid=False, **options)
 
 
+def day_axis(count: int) -> Spec:
+    """Left to itself, plotly marks the hours of a few days."""
+    return time_axis("Day", "%Y-%m-%d", **({"nticks": count + 1} if count < 10 else {}))
+
+
 def by_month(table: pd.DataFrame) -> tuple[pd.DataFrame, npt.NDArray[Any], Spec]:
     """A table indexed by "YYYY-MM" with a blank row for each month that it lacks, its x values, and their axis."""
     months = np.arange(np.datetime64(min(table.index)), np.datetime64(max(table.index)) + 1)
@@ -99,7 +105,10 @@ def by_month(table: pd.DataFrame) -> tuple[pd.DataFrame, npt.NDArray[Any], Spec]
 
 def names_axis(names: Sequence[str], **options: Any) -> Spec:
     """For values at 0, 1, 2 and so on, which stand for `names`. Names that are alike stay apart."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [literal(cut(name, 26)) for name in names]}
+    ticks = {
+        "tickvals": list(range(len(names))),
+        "ticktext": ["<br>".join(map(literal, wrap(cut(name, 44), 26))) for name in names],
+    }
     return {"automargin": True, "showgrid": False, "zeroline": False, "ticklabelstandoff": 6, **ticks, **options}
 
 
@@ -164,7 +173,7 @@ def colour_bar(title: str) -> Spec:
         "outlinewidth": 0,
         "len": 300,
         "lenmode": "pixels",
-        "y": 1.0,
+        "y": 1.02,
         "yanchor": "bottom",
         "ypad": 4,
         "exponentformat": "none",

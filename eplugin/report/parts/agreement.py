@@ -47,7 +47,7 @@ def _series(name: str, title: str, note: str, table: pd.DataFrame, flow: str, y:
         measured = key.startswith("measured") and np.isfinite(points[1]).all()  # a fill would bridge gaps
         dash = "dot" if key.startswith("before") else "solid"
         lines.append(plot.line(label, *points, colour, width=1.4, dash=dash, **(fill if measured else {})))
-    x = plot.time_axis("Time") if per_hour else plot.time_axis("Day", "%Y-%m-%d")
+    x = plot.time_axis("Time") if per_hour else plot.day_axis(len(table))
     return Chart(name, title, note, plot.figure(lines, x, y, height=270), wide=True)
 
 

@@ -102,7 +102,7 @@ def daily_energy(outcome: Outcome) -> Iterator[Block]:
         return
     days = np.array(list(daily.index), dtype="datetime64[s]")
     lines = [flow_line(flow, *in_time(days, 24, column(daily, f"{flow}_kwh")), width=1.4) for flow in flows[::-1]]
-    chart = plot.figure(lines, plot.time_axis("Day", "%Y-%m-%d"), plot.from_zero("Energy", "kWh a day"), height=270)
+    chart = plot.figure(lines, plot.day_axis(len(daily)), plot.from_zero("Energy", "kWh a day"), height=270)
     partial = int((daily["hours"] < 22.9).sum())
     note = f"Days with gaps show only the energy that was recorded; there are {partial:,}." if partial else ""
     yield Chart("daily_energy", "Day by day", note, chart, wide=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,13 @@ _AXES = {
     "battery_kwh": ("Battery", "kWh", 1),
     "export_limit_kw": ("Export limit", "kW", 1),
     "grid_kw": ("Connection", "kW", 1),
+}
+_SUBJECTS = {
+    "pv_kwp": "size",
+    "east_west": "east-west share",
+    "dc_ac_ratio": "DC/AC ratio",
+    "grid_kw": "connection",
+    "capex_per_wp": "cost per Wp",
 }
 _SHARES = {
     "load_cover_factor": ("load", "solid"),
@@ -85,10 +93,8 @@ def _ruled_out(rows: pd.DataFrame, x: pd.Series[float], y: pd.Series[float]) -> 
 
 
 def _others_note(sweep: Summary, fixed: Sequence[str | None]) -> str:
-    others = [column_label(axis) for axis in sweep["axes"] if axis not in fixed]
-    return f"Each point is the design with the {objective_words(sweep['objective'])} over: {', '.join(others)}." * bool(
-        others
-    )
+    others = ", ".join(_subject(axis) for axis in sweep["axes"] if axis not in fixed)
+    return f"At each point, the choice of {others} with the {objective_words(sweep['objective'])}." if others else ""
 
 
 def against_size(outcome: Outcome) -> Iterator[Block]:
@@ -120,13 +126,14 @@ def against_size(outcome: Outcome) -> Iterator[Block]:
         yield Chart(f"{name}_by_size", f"{column_label(name)} against size", note, chart)
     own = rows[rows[family] == shown[family]] if family else rows
     own = own.iloc[extremes(column(own, "load_cover_factor"), _MOST_POINTS)]
+    same = ["coverage"] * ("coverage" in own and np.allclose(own["coverage"], own["load_cover_factor"], atol=0.002))
     lines = [
         flow_line(flow, own[_SIZE], 100 * own[name], INDICES[name].label, dash=dash)
         for name, (flow, dash) in _SHARES.items()
-        if name in own and own[name].notna().any()
+        if name in own and own[name].notna().any() and name not in same
     ]
     if family:
-        note = f"With {column_label(family)} as in the chosen design: {column_value(family, shown[family])}. {note}"
+        note = f"The {_subject(family)} is that of the chosen design. {note}"
     chart = plot.figure(lines, x, plot.axis("Share", "%", range=[0, 103], hoverformat=".1f"), shapes=shapes, height=360)
     yield Chart("coverage_by_size", "Coverage against size", note, chart)
 
@@ -141,11 +148,15 @@ def trade_off(outcome: Outcome) -> Iterator[Block]:
         chosen = np.flatnonzero(designs["feasible"].to_numpy(dtype=bool) == feasible)
         rows = designs.iloc[chosen[scattered(column(designs, cost)[chosen], column(designs, cover)[chosen], 1500)]]
         if len(rows):
-            traces.append(plot.dots(name, rows[cost], 100 * rows[cover], colour, 5, **_hover(rows, sweep)))
+            traces.append(
+                plot.dots(
+                    name, rows[cost], 100 * rows[cover], colour, 5 if len(designs) > 100 else 9, **_hover(rows, sweep)
+                )
+            )
     front = outcome.tables["front"]
     front = front[front["variant"] == shown["variant"]] if "variant" in front else front
     front = front.iloc[extremes(column(front, cover), _MOST_POINTS)]
-    if len(front):
+    if len(front) > 1:
         traces.append(plot.line("Front", front[cost], 100 * front[cover], plot.MAIN, **_hover(front, sweep)))
     traces += _winner(sweep, shown[cost], shown[cover], (1, 100))
     chart = plot.figure(traces, _axis(cost, summary)[0], _axis(cover, summary)[0], hovermode="closest", height=360)
@@ -162,13 +173,15 @@ def _hover(rows: pd.DataFrame, sweep: Summary) -> Spec:
     return {"text": text, "hovertemplate": "Design %{text}<br>%{x}, %{y} %<extra></extra>"}
 
 
-def _around_winner(azimuth: pd.Series[float], sweep: Summary) -> tuple[pd.Series[float], Spec]:
-    """Azimuths that do not jump at north, where the best plane faces that way, and the ticks that name them."""
-    if not 90 < (sweep["shown"].get("azimuth") or 0) < 270:
-        azimuth = (azimuth + 180) % 360 - 180
-    step = next(step for step in (5, 15, 30, 45, 90) if np.ptp(azimuth.to_numpy()) <= 7 * step)
+def _unwrapped(azimuth: Any, sweep: Summary) -> Any:
+    """Azimuths that do not jump at north, where the best plane faces that way."""
+    return azimuth if 90 <= (sweep["shown"].get("azimuth") or 0) <= 270 else (azimuth + 180) % 360 - 180
+
+
+def _compass_ticks(azimuth: pd.Series[float]) -> Spec:
+    step = next(step for step in (5, 15, 30, 45, 90) if azimuth.max() - azimuth.min() <= 7 * step)
     ticks = list(range(-180, 361, step))
-    return azimuth, {"tickvals": ticks, "ticktext": [str(tick % 360) for tick in ticks]}
+    return {"tickvals": ticks, "ticktext": [str(tick % 360) for tick in ticks]}
 
 
 def orientation(outcome: Outcome) -> Iterator[Block]:
@@ -177,7 +190,7 @@ def orientation(outcome: Outcome) -> Iterator[Block]:
     if not _has_map(sweep):
         return
     rows = _best_by(outcome, ["tilt", "azimuth"])
-    (scale, factor), (azimuth, ticks) = _axis(goal, summary), _around_winner(rows["azimuth"], sweep)
+    (scale, factor), azimuth = _axis(goal, summary), _unwrapped(rows["azimuth"], sweep)
     cells = rows.assign(azimuth=azimuth).pivot_table(index="tilt", columns="azimuth", values=goal)
     if cells.empty:
         return
@@ -195,9 +208,9 @@ def orientation(outcome: Outcome) -> Iterator[Block]:
         }
     ]
     if shown["azimuth"] is not None:
-        traces += _winner(sweep, _around_winner(pd.Series([shown["azimuth"]]), sweep)[0][0], shown["tilt"])
+        traces += _winner(sweep, _unwrapped(shown["azimuth"], sweep), shown["tilt"])
     x, y = (_axis(name, summary)[0] | {"showgrid": False} for name in ("azimuth", "tilt"))
-    chart = plot.figure(traces, x | ticks, y, hovermode="closest", showlegend=False, height=360)
+    chart = plot.figure(traces, x | _compass_ticks(azimuth), y, hovermode="closest", showlegend=False, height=360)
     note = f"Lighter is better, and the star is the chosen design. {_others_note(sweep, ('tilt', 'azimuth'))}"
     yield Chart("orientation", f"{column_label(goal)} by tilt and azimuth", note, chart)
 
@@ -208,43 +221,45 @@ def _has_map(sweep: Summary) -> bool:
 
 
 def against_each_choice(outcome: Outcome) -> Iterator[Block]:
-    summary, sweep = outcome.summary, outcome.summary["sweep"]
+    sweep = outcome.summary["sweep"]
     goal, drawn = sweep["objective"]["column"], (_SIZE, *(("tilt", "azimuth") if _has_map(sweep) else ()))
-    y, factor = _axis(goal, summary)
     for name in (axis for axis in sweep["axes"] if axis not in drawn):
-        rows = _best_by(outcome, [name]).dropna(subset=goal)
+        rows, note = _best_by(outcome, [name]).dropna(subset=goal), _others_note(sweep, [name])
         if len(rows) < 2:
             continue
-        note, key = _others_note(sweep, [name]), name.removesuffix("_kwh").removesuffix("_kw")
-        if isinstance(rows[name].iloc[0], str):
+        if named := isinstance(rows[name].iloc[0], str):
             note += f" The best {_MOST_BARS} of {len(rows):,} are drawn." * (len(rows) > _MOST_BARS)
-            ranked = rows.sort_values(["feasible", goal], ascending=[False, sweep["objective"]["goal"] == "min"])
-            chart, subject = _ranking(ranked.iloc[:_MOST_BARS], name, factor * ranked[goal].iloc[:_MOST_BARS], y), name
-        else:
-            (x, scale), at, own = _axis(name, summary), rows[name], pd.Series([sweep["shown"][name]], dtype=float)
-            if name == "azimuth":
-                (at, ticks), own = _around_winner(at, sweep), _around_winner(own.fillna(0), sweep)[0].where(own.notna())
-                x, rows, at = x | ticks, rows.loc[at.sort_values().index], at.sort_values()
-            kept = extremes(column(rows, goal), _MOST_POINTS)
-            traces = [plot.line(column_label(goal), scale * at.iloc[kept], factor * rows[goal].iloc[kept], plot.MAIN)]
-            traces += _ruled_out(rows, scale * at, factor * rows[goal])
-            traces += _winner(sweep, None if own.isna()[0] else own[0], sweep["shown"][goal], (scale, factor))
-            chart, subject = plot.figure(traces, x, y, height=360), _subject(name)
-        yield Chart(f"best_by_{key}", f"{column_label(goal)} by {subject}", note.strip(), chart)
+        chart = (_ranking if named else _curve)(rows, name, outcome.summary)
+        yield Chart(f"best_by_{name}", f"{column_label(goal)} by {_subject(name)}", note.strip(), chart)
+
+
+def _curve(rows: pd.DataFrame, name: str, summary: Summary) -> Spec:
+    sweep, goal = summary["sweep"], summary["sweep"]["objective"]["column"]
+    (x, scale), (y, factor), chosen = _axis(name, summary), _axis(goal, summary), sweep["shown"][name]
+    if name == "azimuth":
+        rows = rows.assign(azimuth=_unwrapped(rows["azimuth"], sweep)).sort_values("azimuth")
+        x, chosen = x | _compass_ticks(rows["azimuth"]), chosen and _unwrapped(chosen, sweep)
+    kept = rows.iloc[extremes(column(rows, goal), _MOST_POINTS)]
+    traces = [plot.line(column_label(goal), scale * kept[name], factor * kept[goal], plot.MAIN)]
+    traces += _ruled_out(rows, scale * rows[name], factor * rows[goal])
+    return plot.figure(traces + _winner(sweep, chosen, sweep["shown"][goal], (scale, factor)), x, y, height=360)
 
 
 def _subject(name: str) -> str:
-    special = {"east_west": "east-west share", "dc_ac_ratio": "DC/AC ratio", "capex_per_wp": "cost per Wp"}
-    return special.get(name) or _AXES[name][0].lower()
+    """An axis as a sentence names it."""
+    return _SUBJECTS.get(name) or name.removesuffix("_kwh").removesuffix("_kw").replace("_", " ")
 
 
-def _ranking(rows: pd.DataFrame, name: str, values: pd.Series[float], x: Spec) -> Spec:
+def _ranking(rows: pd.DataFrame, name: str, summary: Summary) -> Spec:
+    goal, least = summary["sweep"]["objective"]["column"], summary["sweep"]["objective"]["goal"] == "min"
+    rows = rows.sort_values(["feasible", goal], ascending=[False, least]).iloc[:_MOST_BARS]
+    x, factor = _axis(goal, summary)
     traces, feasible = [], rows["feasible"].to_numpy(dtype=bool)
     for label, chosen, colour in (("Qualifies", feasible, plot.MAIN), ("Breaks a constraint", ~feasible, plot.FAINT)):
         if chosen.any():
             text = [plot.literal(plot.cut(each, 120)) for each in rows[name][chosen]]
             hover = {"hovertext": text, "hoverinfo": "text+x", "orientation": "h"}
-            traces.append(plot.bars(label, values[chosen], np.flatnonzero(chosen), colour, **hover))
+            traces.append(plot.bars(label, factor * rows[goal][chosen], np.flatnonzero(chosen), colour, **hover))
     names = plot.names_axis(list(rows[name]), autorange="reversed")
     layout = {"hovermode": "closest", "barmode": "overlay", "showlegend": not feasible.all()}
-    return plot.figure(traces, x, names, height=130 + 30 * len(rows), **layout)
+    return plot.figure(traces, x, names, height=110 + 34 * len(rows), **layout)

@@ -19,7 +19,7 @@ _SIGNS = {"imported": -1, "exported": 1}
 def _scale(summary: Summary) -> tuple[float, str, str]:
     """What to divide kW by, and the name and unit of the result."""
     grid_kw = summary["system"]["grid_kw"]
-    return (grid_kw, "Grid factor", f"kW / {grid_kw:g} kW") if grid_kw else (1.0, "Power", "kW")
+    return (grid_kw, "Grid factor", f"kW / {round(grid_kw, 2):,g} kW") if grid_kw else (1.0, "Power", "kW")
 
 
 def _thresholds(summary: Summary) -> list[Spec]:
@@ -58,7 +58,7 @@ def grid_map(outcome: Outcome) -> Iterator[Block]:
         "hovertemplate": "%{x|%Y-%m-%d}, around %{y} h: %{z:,.3~r}<extra></extra>",
     }
     y = plot.axis("Time of day", "h", range=[0, 24], dtick=6, showgrid=False, zeroline=False)
-    chart = plot.figure([trace], plot.time_axis("Day"), y, hovermode="closest", showlegend=False, height=340)
+    chart = plot.figure([trace], plot.day_axis(columns), y, hovermode="closest", showlegend=False, height=340)
     chart["layout"]["plot_bgcolor"] = "#b4bbc6"
     note = "Each cell holds the highest import or export of its hour, whichever is larger"
     note += f", over {days_a_column} days." if days_a_column > 1 else "."
