@@ -12,23 +12,34 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from eplugin.api.analyse import analyse
-    from eplugin.api.calibrate import calibrate
-    from eplugin.api.compare import compare
-    from eplugin.api.economics import estimate, tariffs
-    from eplugin.api.hosts import add_pv, attach, find_idd, instrument
-    from eplugin.api.result import Result, load
-    from eplugin.api.run import demo, run
-    from eplugin.api.sensitivity import sensitivity
-    from eplugin.api.setup import doctor, init
-    from eplugin.api.solar import lay_out_roof, orient, pv_output
-    from eplugin.api.sweep import sweep
-    from eplugin.api.validate import validate
-    from eplugin.api.weather import check_weather, convert_weather, find_weather, generate_weather, get_weather
-    from eplugin.core.errors import EpluginError, InputError, PluginError, SimulationError
-    from eplugin.live.builtin import Recorder
-    from eplugin.live.plugin import Actuator, Meter, Plugin, Variable
-    from eplugin.live.step import Step
+    from eplugin.api.analyse import analyse as analyse
+    from eplugin.api.calibrate import calibrate as calibrate
+    from eplugin.api.compare import compare as compare
+    from eplugin.api.economics import estimate as estimate, tariffs as tariffs
+    from eplugin.api.hosts import add_pv as add_pv, attach as attach, find_idd as find_idd, instrument as instrument
+    from eplugin.api.result import Result as Result, load as load
+    from eplugin.api.run import demo as demo, run as run
+    from eplugin.api.sensitivity import sensitivity as sensitivity
+    from eplugin.api.setup import doctor as doctor, init as init
+    from eplugin.api.solar import lay_out_roof as lay_out_roof, orient as orient, pv_output as pv_output
+    from eplugin.api.sweep import sweep as sweep
+    from eplugin.api.validate import validate as validate
+    from eplugin.api.weather import (
+        check_weather as check_weather,
+        convert_weather as convert_weather,
+        find_weather as find_weather,
+        generate_weather as generate_weather,
+        get_weather as get_weather,
+    )
+    from eplugin.core.errors import (
+        EpluginError as EpluginError,
+        InputError as InputError,
+        PluginError as PluginError,
+        SimulationError as SimulationError,
+    )
+    from eplugin.live.builtin import Recorder as Recorder
+    from eplugin.live.plugin import Actuator as Actuator, Meter as Meter, Plugin as Plugin, Variable as Variable
+    from eplugin.live.step import Step as Step
 
 _HOMES = {
     "api.analyse": ("analyse",),

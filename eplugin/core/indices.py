@@ -1,8 +1,10 @@
-"""Every index, declared once. The live plugins, the tables, the report and the docs all read this list."""
+"""Every index, declared once. The live plugins, the tables, the report and the docs all read this list.
+
+A sweep passes arrays in place of sums, so the formulas keep to plain arithmetic.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -28,7 +30,13 @@ class Index:
 
 def ratio(numerator: float | None, denominator: float | None) -> float | None:
     """A quotient, or None where a part is unknown or the denominator is zero."""
-    return numerator / denominator if numerator is not None and denominator else None
+    if numerator is None or denominator is None or (isinstance(denominator, int | float) and not denominator):
+        return None
+    return numerator / denominator
+
+
+def _at_least_zero(value: float) -> float:
+    return (value + abs(value)) / 2
 
 
 def _davi(equation: int) -> str:
@@ -64,7 +72,7 @@ def _grid_interaction_index(t: Totals, _: Site) -> float | None:
     if not t["hours"]:
         return None
     mean_kw = (t["exported_kwh"] - t["imported_kwh"]) / t["hours"]
-    return ratio(math.sqrt(max(t["net_squared"] / t["hours"] - mean_kw**2, 0.0)), t.peak("net"))
+    return ratio(_at_least_zero(t["net_squared"] / t["hours"] - mean_kw**2) ** 0.5, t.peak("net"))
 
 
 def _final_yield(t: Totals, site: Site) -> float | None:
@@ -129,7 +137,7 @@ GROUPS: dict[str, tuple[Index, ...]] = {
               "fraction", _TASK_40, lambda t, site: _of_time(t, site, t["net_hours_above"])),
         Index("no_grid_interaction_probability", "Time without grid exchange",
               "time with abs(ne) / C ≤ 0.001 / all time", "fraction", _TASK_40,
-              lambda t, site: _of_time(t, site, max(t["hours"] - t["exchange_hours"], 0.0))),
+              lambda t, site: _of_time(t, site, _at_least_zero(t["hours"] - t["exchange_hours"]))),
     ),
     PV_PERFORMANCE: (
         Index("final_yield_h", "Final yield", "PV / installed kWp", "kWh/kWp", _davi(11), _final_yield),

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 from pydantic_core import ErrorDetails
 
 from eplugin.core.errors import InputError, did_you_mean
@@ -32,6 +32,15 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _choice_in_any_case(cls, value: Any, info: ValidationInfo) -> Any:
+        if not isinstance(value, str) or info.field_name is None:
+            return value
+        choices = [each for each in _within(cls.model_fields[info.field_name].annotation) if isinstance(each, str)]
+        same = (choice for choice in choices if choice.lower() == value.strip().lower())
+        return value if value in choices else next(same, value)
+
     @classmethod
     def known_keys(cls) -> set[str]:
         """The keys that the table may hold."""
@@ -43,7 +52,9 @@ class Settings(BaseModel):
         try:
             return cls.model_validate(values, context={"folder": Path(file).resolve().parent if file else None})
         except ValidationError as error:
-            problems = [_explain(cls, details) for details in error.errors()[:_MOST_ERRORS]]
+            # A list whose only item is wrong is also reported as too short, which would mislead.
+            found = [each for each in error.errors() if each["type"] != "too_short"] or error.errors()
+            problems = [_explain(cls, details) for details in found[:_MOST_ERRORS]]
             raise InputError("\n".join(dict.fromkeys(problems)), file=file) from None
 
 
@@ -84,8 +95,13 @@ def _keys_at(root: type[Settings], path: list[str]) -> list[str]:
     return sorted({key for model in models for key in model.known_keys()})
 
 
-def _models_in(annotation: object) -> Iterator[type[Settings]]:
-    if isinstance(annotation, type) and typing.get_origin(annotation) is None and issubclass(annotation, Settings):
-        yield annotation
+def _models_in(annotation: object) -> list[type[Settings]]:
+    classes = (each for each in _within(annotation) if isinstance(each, type) and typing.get_origin(each) is None)
+    return [each for each in classes if issubclass(each, Settings)]
+
+
+def _within(annotation: object) -> Iterator[object]:
+    """An annotation and all its parts, down to the values of a Literal."""
+    yield annotation
     for argument in typing.get_args(annotation):
-        yield from _models_in(argument)
+        yield from _within(argument)

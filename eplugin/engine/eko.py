@@ -55,11 +55,6 @@ class EkoHouse(Settings):
     lights_kwh_per_year: float = Field(default=436.0, ge=0, le=5000)
     appliances_kwh_per_year: float = Field(default=2000.0, ge=0, le=20000)
 
-    @field_validator("hemisphere", mode="before")
-    @classmethod
-    def _any_case(cls, value: Any) -> Any:
-        return value.strip().lower() if isinstance(value, str) else value
-
     @field_validator("modules", mode="before")
     @classmethod
     def _count_or_rule(cls, value: Any) -> int | str:

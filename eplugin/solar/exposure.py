@@ -21,7 +21,7 @@ _FINEST_STEPS = 12  # hourly weather holds no detail that shorter steps would sh
 Ints = npt.NDArray[np.int64]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Exposure:
     """Daylight instants, and the `hours` (a sparse matrix, intervals × instants) that each lends to each interval."""
 

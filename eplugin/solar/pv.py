@@ -6,7 +6,7 @@ For one system, call `pv_output`. For many, call `exposure.expose` once, then `d
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import numpy.typing as npt
@@ -94,6 +94,7 @@ def _reflected_by_cosine(module: str) -> tuple[Floats, Floats]:
     return share[:-1] - slope * cosine[:-1], slope
 
 
+@lru_cache(maxsize=2)
 def _heating(exposure: Exposure, mounting: str) -> Floats:
     """Cell temperature over air temperature as a quadratic in irradiance: its coefficients, 3 × instants."""
     cold, warm = (

@@ -73,6 +73,8 @@ def assess(
     tables["grid_duration"] = grid_duration(flows, site.grid_kw)
     if uncontrolled is not None:
         tables["flows_without_control"] = uncontrolled
+    if battery and not simulated and (bare["imported_kwh"] * bare["exported_kwh"]).any():
+        tables["flows_without_battery"] = bare  # import and export that share a row cannot be rebuilt
     notes = [*warnings, *_capacity_warning(periods.whole, site)]
     summary["economics"] = None
     if study.economics:

@@ -70,8 +70,8 @@ def prepare(study: Study, model: Model, weather: Weather | None) -> Prepared:
         period = set_period(
             model, _span(weather), start=_month_day(study.start), end=_month_day(study.end), year=study.year
         )
-    if study.timestep:
-        set_timestep(model, study.timestep)
+    if timestep := _timestep(study, weather):
+        set_timestep(model, timestep)
     latitude = weather.latitude if weather else model.site("latitude")
     if study.replace_pv:
         remove_pv(model)
@@ -88,6 +88,16 @@ def prepare(study: Study, model: Model, weather: Weather | None) -> Prepared:
         utc_offset_hours=weather.utc_offset_hours if weather else model.site("time_zone"),
     )
     return Prepared(model=model, engine=engine, wiring=read_wiring(model, choices), recipes=recipes, period=period)
+
+
+def _timestep(study: Study, weather: Weather | None) -> int | None:
+    """EnergyPlus takes sub-hourly weather only at its own step."""
+    if weather is None or weather.steps_per_hour == 1:
+        return study.timestep
+    if study.timestep not in (None, weather.steps_per_hour):
+        cause = f"it has {weather.steps_per_hour} records an hour, and EnergyPlus needs as many timesteps"
+        raise InputError(cause, file=weather.path, remedy="Leave out --timestep.")
+    return weather.steps_per_hour
 
 
 def _month_day(text: str | None) -> MonthDay | None:

@@ -68,7 +68,7 @@ def study(tmp_path_factory):
     (folder / "laundry.py").write_text(PLUGIN)
     (folder / "study.toml").write_text(
         'model = "building.idf"\nstart = "06-01"\nend = "06-03"\npv.kwp = 5\nbattery.capacity_kwh = 3\n'
-        'grid = { capacity_kw = 5, export_limit_kw = 1.2 }\ncontrol.water_heater = {}\n'
+        "grid = { capacity_kw = 5, export_limit_kw = 1.2 }\ncontrol.water_heater = {}\n"
         '[[plugins]]\nfile = "laundry.py"\n'
     )
     return folder / "study.toml"

@@ -11,7 +11,8 @@ import eplugin
 from eplugin import InputError
 from scripts.studies import doe_models
 from tests.models import BOX_KWH_A_DAY, GRID_METERS, assert_metered, box, engine_kwh, load_centre, older_install, run
-from tests.support import MIAMI, shared
+from tests.solar.files import real
+from tests.support import MIAMI
 
 LOAD_KWH = 3 * BOX_KWH_A_DAY
 HOT_DAY = """SizingPeriod:DesignDay, Hot, 7, 21, SummerDesignDay, 33, 6, , , Wetbulb, 25, , , , , 101000, 3, 90, , , ,
@@ -34,7 +35,9 @@ def test_doe_models_match_the_engines_meters(name):
 
 
 def test_one_zone_step_can_hold_both_import_and_export():
-    flows = eplugin.run("doe:RefBldgSmallOfficeNew2004_Chicago", MIAMI, start="06-01", end="06-14", pv={"kwp": 18}).flows
+    flows = eplugin.run(
+        "doe:RefBldgSmallOfficeNew2004_Chicago", MIAMI, start="06-01", end="06-14", pv={"kwp": 18}
+    ).flows
     assert ((flows.imported_kwh > 0) & (flows.exported_kwh > 0)).any()
 
 
@@ -64,8 +67,15 @@ def test_a_period_over_new_year(tmp_path):
 
 
 def test_a_leap_day_is_simulated_when_the_weather_has_one(tmp_path):
-    result = eplugin.run(box(tmp_path), shared("weather/odd/SRRL_2012AMY_60min.epw"), start="02-28", end="03-01")
+    result = eplugin.run(box(tmp_path), real("leap").path, start="02-28", end="03-01")
     assert [day[5:] for day in result.daily.index] == ["02-28", "02-29", "03-01"]
+
+
+def test_sub_hourly_weather_sets_the_timestep():
+    weather, day = real("quarter-hours").path, {"start": "08-20", "end": "08-20"}
+    assert eplugin.run("eko-house", weather, **day).summary["period"]["interval_minutes"] == 15
+    with pytest.raises(InputError, match="4 records an hour"):
+        eplugin.run("eko-house", weather, timestep=6, **day)
 
 
 def test_weekdays_in_the_table_are_those_that_the_schedules_saw(tmp_path):

@@ -49,6 +49,10 @@ def test_options_take_the_place_of_the_files_keys(tmp_path, monkeypatch):
     assert (study.pv.kwp, study.pv.arrays[0].orientation(0), study.pv.ac_kw) == (3, (40, 90), 2)
 
 
+def test_a_choice_may_be_in_any_letter_case(tmp_path):
+    assert load(tmp_path, "[pv]\nkwp = 3\nmodule = 'Premium'").pv.arrays[0].module == "premium"
+
+
 def test_a_tilt_replaces_the_files_surface(tmp_path):
     assert load(tmp_path, "[pv]\nkwp = 3\nsurface = 'Roof'", pv={"tilt": 40}).pv.arrays[0].surface is None
 
