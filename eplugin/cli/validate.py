@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from eplugin.cli import analyse as r
-from eplugin.cli import options as o
+from eplugin.cli import analyse as r, options as o
 
 _Simulated = Annotated[
     Path, typer.Argument(help="A result folder, EnergyPlus output, another program's table, or a study file.")

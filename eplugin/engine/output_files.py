@@ -21,6 +21,7 @@ LIMIT_CSV_MB = 1000
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _CSV_COLUMN = re.compile(r"(.*?)\s*\[(.*?)\]\s*\((\w[\w ]*)\)\s*")
+_CSV_HEADER = re.compile(r'^[ "]*date/time[ "]*(.).*\]\s*\(\w', re.IGNORECASE | re.MULTILINE)
 _TIMES = ["period", "year", "month", "day", "end_minute", "day_type", "value"]
 _AGAIN = "Run the model again, and let it finish."
 
@@ -66,10 +67,10 @@ def kind_of(path: Path) -> str | None:
         return None
     if head.startswith(b"SQLite format 3"):
         return "sql"
-    line = head.decode(detect_encoding(head), errors="replace").lstrip('"').lower().splitlines() or [""]
-    if line[0].startswith("program version,energyplus"):
+    text = head.decode(detect_encoding(head), errors="replace")
+    if text.lstrip('"').lower().startswith("program version,energyplus"):
         return "eso"
-    return "csv" if line[0].startswith("date/time") and re.search(r"\]\s*\(\w", line[0]) else None
+    return "csv" if _CSV_HEADER.search(text) else None
 
 
 def read_outputs(path: Path, wanted: Wanted) -> Outputs:
@@ -141,7 +142,10 @@ def _from_eso(path: Path, wanted: Wanted) -> Outputs:
 
 def _from_csv(path: Path, wanted: Wanted) -> Outputs:
     text = read_text(path, "EnergyPlus output", LIMIT_CSV_MB)
-    separator = text[: text.index("[")].lstrip('"')[len("Date/Time") :].lstrip('" ')[0]
+    begins = _CSV_HEADER.search(text)
+    assert begins
+    first_line = text.count("\n", 0, begins.start()) + 2
+    text, separator = text[begins.start() :], begins[1]
     header = pd.read_csv(io.StringIO(text), sep=separator, nrows=0).columns
     listed = {}
     for column in header[1:]:
@@ -155,9 +159,16 @@ def _from_csv(path: Path, wanted: Wanted) -> Outputs:
     chosen = [column for column, output in listed.items() if wanted(output)]
     frame = pd.read_csv(io.StringIO(text), sep=separator, usecols=[header[0], *chosen], dtype=str, index_col=False)
     stamps = frame[header[0]].str.extract(r"^\s*(\d\d?)/(\d\d?)\s+(\d\d?):(\d\d)").astype(float)
+    frame = frame.loc[: stamps[0].last_valid_index()]  # without a row of totals
     series = {}
     for column in chosen:
-        values = pd.to_numeric(frame[column].str.strip().str.replace(",", ".")).dropna()
+        cells = frame[column].str.strip().replace("", None).dropna()
+        values = pd.to_numeric(cells if separator == "," else cells.str.replace(",", "."), errors="coerce")
+        if not np.isfinite(values).all():
+            row = int((~np.isfinite(values)).idxmax())
+            place = f"line {first_line + row}, column {column.strip()!r}"
+            cause = f"{cells[row][:40]!r} is not a plain number"
+            raise InputError(cause, file=path, place=place, remedy="Use the file as the engine wrote it.")
         if stamps.loc[values.index].isna().any(axis=None):
             raise InputError(
                 "the stamps are not as EnergyPlus writes them (01/31  24:00:00)",

@@ -9,6 +9,7 @@ from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats, column, make_flows, match, starts
 from eplugin.measured.notes import Notes, duration
 
+NO_LOAD = "The data has no load, so all PV counts as exported."
 _TOLERANCE = 0.01
 _MOST_LOST = 0.15
 _MATCHED = frozenset({"self_consumed", "imported", "exported", "pv_exported"})
@@ -98,7 +99,7 @@ def _from_meters(
     if exported is not None and load is None:
         return _without_load(start, hours, pv, imported, exported, notes)
     if pv is not None:
-        notes.warn("The data has no load, so all PV counts as exported.")
+        notes.warn(NO_LOAD)
         return match(start, hours, zero, pv), none, True
     if load is None:
         notes.decide("With no PV or export in the data, the import is the load.")

@@ -21,6 +21,8 @@ Fields = npt.NDArray[np.void]
 DAY = 86400
 NONE = -(2**31)
 """Stands for a field that a cell does not have."""
+NO_YEAR = -1
+"""Stands for the year of a date that is written without one."""
 
 _FIELDS = np.dtype([(name, np.int32) for name in ("year", "month", "day", "open", "seconds", "offset")])
 _CHUNK = 100_000
@@ -89,11 +91,12 @@ def _read_fields(shape: str, spans: Spans, letters: npt.NDArray[np.uint8]) -> di
         return shape[slice(*spans.get(name, (0, 0)))]
 
     fields: dict[str, npt.ArrayLike] = {}
+    year = number("year") if "year" in spans else NO_YEAR
     if "first" in spans:
-        fields = {"day": number("first"), "month": number("second"), "year": number("year"), "open": 1}
-    elif "year" in spans:
+        fields = {"day": number("first"), "month": number("second"), "year": year, "open": 1}
+    elif spans.keys() & {"year", "name"}:
         month = MONTHS[text("name")] if "name" in spans else number("month")
-        fields = {"day": number("day") if "day" in spans else 1, "month": month, "year": number("year"), "open": 0}
+        fields = {"day": number("day") if "day" in spans else 1, "month": month, "year": year, "open": 0}
     if "hour" in spans:
         hour, minute, second = number("hour"), number("minute"), number("sec")
         valid = (minute < 60) & (second <= 60) & (hour <= (12 if "half" in spans else 25))

@@ -47,6 +47,9 @@ MISSING = frozenset({"", "-", "--", "---", "nan", "na", "n/a", "n/e", "null", "n
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
 _NAME = rf"(?P<name>{'|'.join(MONTHS)})[a-z]*\.?"
 _DATES = (
+    r"(?P<first>00?)/(?P<second>00?)(?= +00?:00)",
+    rf"{_NAME} +(?P<day>00?)(?=,? +00?:00)",
+    rf"(?P<day>00?)[- ]{_NAME}(?=,? +00?:00)",
     r"(?P<year>0000)(?P<mark>[-/.]) ?(?P<month>00?)(?P=mark) ?(?P<day>00?)\.?",
     r"(?P<first>00?)(?P<mark>[-/.]) ?(?P<second>00?)(?P=mark) ?(?P<year>0000|00)",
     rf"(?P<day>00?)(?:st|nd|rd|th|\.)?(?:[-/ ]| de )?{_NAME}(?:[-/ ]|, | de )?(?P<year>0000|00)",
@@ -138,7 +141,7 @@ def _kind_of_shape(shape: str) -> str:
     if shape in MISSING:
         return "empty"
     found = moments(shape)
-    if found and "year" in found[0]:
+    if found and found[0].keys() & {"year", "first", "name"}:
         return "date"
     number = NUMBER.fullmatch(shape)
     if number and (not number[2] or number[2] in UNITS):

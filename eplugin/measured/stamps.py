@@ -9,7 +9,18 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.errors import InputError
-from eplugin.measured.dates import DAY, NONE, Fields, Ints, Mask, days_in_order, epoch_days, find_order, parse_cells
+from eplugin.measured.dates import (
+    DAY,
+    NO_YEAR,
+    NONE,
+    Fields,
+    Ints,
+    Mask,
+    days_in_order,
+    epoch_days,
+    find_order,
+    parse_cells,
+)
 from eplugin.measured.notes import Notes, counted
 from eplugin.measured.settings import DataFile
 from eplugin.measured.spelling import plain, words
@@ -196,6 +207,9 @@ class _Reader:
 
     def _days(self, column: int, fields: Fields) -> Ints:
         given = self.options.date_order
+        if (bare := fields["year"] == NO_YEAR).any():
+            day, month = fields["day"], fields["month"]
+            fields["year"][bare] = self._year(bool(((day == 29) & (month == 2) | (day == 2) & (month == 29)).any()))
         self.order = self.order or find_order(self.table, column, self.cells[column], fields, given, self.notes)
         return days_in_order(fields, self.order)
 
@@ -203,9 +217,12 @@ class _Reader:
         month, day = _whole(self.cells[columns["month"]]), _whole(self.cells[columns["day"]])
         if "year" in columns and self.options.year is None:
             return epoch_days(_whole(self.cells[columns["year"]]), month, day)
-        year = self.options.year or TYPICAL_YEAR - bool(((month == 2) & (day == 29)).any())
+        return epoch_days(np.full(len(day), self._year(bool(((month == 2) & (day == 29)).any()))), month, day)
+
+    def _year(self, has_leap_day: bool) -> int:
+        year = self.options.year or TYPICAL_YEAR - has_leap_day
         self.notes.decide(f"The dates are placed in {year}; --year chooses another year.")
-        return epoch_days(np.full(len(day), year), month, day)
+        return year
 
     def _from_hours(self, columns: dict[str, int], dated: Mask) -> Ints:
         hours = np.where(dated, _floats(self.cells[columns["hour"]]), np.nan)  # a row of totals sums the hours too
@@ -272,7 +289,6 @@ class _Reader:
         if labelled:
             row, text = labelled[0]
             tell = self.notes.warn if row < last else self.notes.decide
-            tell(
-                f"Passed over {counted(len(labelled), 'row')} without a date ({self.table.place(int(row))}: {text[:40]!r})."
-            )
+            place = self.table.place(int(row))
+            tell(f"Passed over {counted(len(labelled), 'row')} without a date ({place}: {text[:40]!r}).")
         return rows

@@ -94,7 +94,7 @@ def data_flows(source: DataSource, *, pv: PVSystem | None = None, weather: str |
         )
     if (covered := data.report()["coverage"]) < 0.999:
         data.notes.warn(f"The totals cover {covered:.1%} of the period; the rest is left out, not estimated.")
-    southern = site.latitude < 0 if site else data.southern or _keeps_southern_summer(starts(data.flows))
+    southern = site.latitude < 0 if site else data.southern or _is_southern(data)
     return replace(data, pv_kwp=pv.kwp if pv else data.pv_kwp, southern=southern, site=site)
 
 
@@ -116,6 +116,18 @@ def in_standard_time(data: DataFlows, offset: dt.timedelta) -> DataFlows:
     data.notes.withdraw("labelled UTC")
     period = data.period and ((data.period[0] + shift).tz_convert(zone), (data.period[1] + shift).tz_convert(zone))
     return replace(data, flows=data.flows.set_axis((start + shift).tz_convert(zone)), period=period)
+
+
+def _is_southern(data: DataFlows) -> bool:
+    """Whether the clock or the PV shows a summer in January, which moves the sunny season of the base load."""
+    start, pv, hours = starts(data.flows), column(data.flows, "pv_kwh"), column(data.flows, "hours")
+    step = len(start) // 100_000 * 2 + 1
+    month, kw = start[::step].month, (pv / hours)[::step]
+    january, july = kw[month.isin((11, 12, 1))], kw[month.isin((5, 6, 7))]
+    by_pv = data.quality and min(len(january), len(july)) > len(kw) / 8 and january.mean() > 1.15 * july.mean()
+    if southern := bool(by_pv) or _keeps_southern_summer(start):
+        data.notes.decide("The site is south of the equator, as its clock or its PV shows.")
+    return southern
 
 
 def _keeps_southern_summer(start: pd.DatetimeIndex) -> bool:

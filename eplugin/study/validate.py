@@ -15,7 +15,7 @@ from eplugin.core.flows import starts
 from eplugin.core.indices import INDICES, indices, ratio
 from eplugin.core.totals import Site
 from eplugin.matching.periods import by_period
-from eplugin.measured.balance import is_coarse
+from eplugin.measured.balance import NO_LOAD, is_coarse
 from eplugin.measured.clock import standard_offset
 from eplugin.measured.mistakes import Mistake, time_shift, unit_slip
 from eplugin.measured.notes import Notes, counted
@@ -89,8 +89,8 @@ def validate_study(study: Study, simulated: DataFlows) -> Outcome:
         "warnings": [
             *(mistake.message for mistake in mistakes),
             *notes.warnings,
-            *measured.notes.warnings,
-            *(f"In the simulation: {warning}" for warning in simulated.notes.warnings),
+            *(warning for warning in measured.notes.warnings if warning != NO_LOAD),
+            *(f"In the simulation: {warning}" for warning in simulated.notes.warnings if warning != NO_LOAD),
         ],
     }
     tables = {"monthly": by_month(pairs).assign(**extra)} | ({} if typical else {"pairs": pairs})

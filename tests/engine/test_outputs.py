@@ -60,6 +60,15 @@ def test_a_file_that_is_cut_off_is_refused(solar, tmp_path, name):
         eplugin.analyse(tmp_path / name)
 
 
+def test_a_csv_with_a_title_and_totals_or_with_named_columns(tmp_path):
+    _, folder = simulated(tmp_path, meters(NEEDED[:1]))
+    (tmp_path / "edited.csv").write_text(f"My run\n\n{(folder / 'eplusout.csv').read_text()}Total,1,1,1,162000000\n")
+    named = {"load": "Electricity:Facility [J](TimeStep)", "date_order": "mdy"}
+    for options in ({}, named):
+        flows = eplugin.analyse(tmp_path / "edited.csv", **options).flows
+        assert (flows["load_kwh"].sum(), f"{flows.index[0]:%m-%d %H:%M}") == (pytest.approx(45), "06-01 00:00")
+
+
 def test_hourly_grid_meters_and_the_load_are_enough(tmp_path):
     live, folder = simulated(tmp_path, PV, meters([NEEDED[0], *GRID], "Hourly"))
     names = ["load", "pv", "self_consumed", "imported", "exported"]

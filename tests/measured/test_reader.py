@@ -97,6 +97,11 @@ def test_hours_from_1_to_24_end_their_intervals(tmp_path):
     check(write(tmp_path, "Month,Day,Hour,x", rows), year=2023)
 
 
+@pytest.mark.parametrize("form", ["%m/%d  %H:%M:%S", '"%b %d, %I:%M %p"', "%d %b %H:%M"])
+def test_stamps_without_a_year(tmp_path, form):
+    check(write(tmp_path, "time,x", zip(hours(48, form=form), VALUES, strict=True)), year=2023)
+
+
 def test_a_row_for_each_day_and_a_column_for_each_time(tmp_path):
     header = ",".join(["meter", "date", *(f"{hour}:00" for hour in range(1, 25))])
     rows = [("A1", "2023-03-13", *VALUES[:24]), ("A1", "2023-03-14", *VALUES[24:])]

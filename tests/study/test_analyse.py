@@ -161,3 +161,10 @@ def test_a_result_is_read_again_but_never_replaced_by_its_own_analysis(tmp_path)
 def test_bad_options_name_the_remedy(tmp_path, options, message):
     with pytest.raises(InputError, match=message):
         eplugin.analyse(meter(tmp_path, load_kw=LOAD), **options)
+
+
+def test_a_sydney_home_at_its_own_step_and_by_the_hour():
+    summary = eplugin.analyse(shared("measured/ausgrid_home_12.csv"), load="GC", pv="GG", unit="kW").summary
+    hourly = summary["cover_factors_by_interval"]["hour"]["load_cover_factor"] * summary["energy_kwh"]["load"]
+    assert (summary["energy_kwh"]["self_consumed"], hourly) == pytest.approx((1204.650, 1219.857), abs=1e-3)
+    assert summary["system"]["southern"]
