@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import tomllib
 from typing import Any
+
+import tomli_w
 
 from eplugin.api.result import Result, make_result
 from eplugin.core.files import StrPath
@@ -10,7 +13,7 @@ from eplugin.report.progress import progress_bar
 from eplugin.study.folder import check_destination
 from eplugin.study.objects import study_from
 from eplugin.study.sweep.options import sort_options
-from eplugin.study.sweep.study import sweep_study
+from eplugin.study.sweep.study import BEST, sweep_study
 
 
 def sweep(
@@ -36,4 +39,7 @@ def sweep(
         if given.study.output:
             check_destination(given.study.output)
         outcome = sweep_study(given.study, client=client, progress=report)
+        if given.stand_ins and BEST in outcome.files:
+            names = {key: file.name for key, file in given.stand_ins.items()}
+            outcome.files[BEST] = tomli_w.dumps(tomllib.loads(outcome.files[BEST]) | names)
         return make_result(given.kept_with(outcome), given.study.output)

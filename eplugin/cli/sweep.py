@@ -21,7 +21,8 @@ def _pairs(metavar: str, text: str, *flag: str) -> Any:
 
 
 _Source = Annotated[str, typer.Argument(metavar="STUDY|MODEL|DATA", help="What `run` or `analyse` takes.")]
-_Text, _Texts = str | None, list[str] | None
+_Text = str | None
+_Texts = list[str] | None
 
 
 @with_reader_flags

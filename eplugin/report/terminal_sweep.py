@@ -62,6 +62,7 @@ _OF_THE_BEST_TOO = (
     "irr",
     "discounted_payback_years",
 )
+_IN_MONEY = ("investment", "npv", "annuity", "cost_with_bills", "bill_with_pv", "saving")
 _MOST_ON_THE_FRONT, _MOST_VARIANTS, _MOST_FAILED = 8, 20, 10
 
 
@@ -188,11 +189,17 @@ def _listed(title: str, rows: pd.DataFrame, columns: Sequence[str], currency: st
     """Some rows at even steps from the first to the last."""
     places = sorted({round(step * (len(rows) - 1) / (most - 1)) for step in range(most)})
     names = [name for name in dict.fromkeys(columns) if name in rows]
+    units = {name: currency for name in names if name in _IN_MONEY}
     cells = (
-        [column_value(name, row[name], currency) for name in names] for row in rows.iloc[places].to_dict("records")
+        [amount(row[name]) if name in units else column_value(name, row[name], currency) for name in names]
+        for row in rows.iloc[places].to_dict("records")
     )
+    listed = table([f"{column_label(name)} {units.get(name, '')}".strip() for name in names], cells)
+    for column, name in zip(listed.columns, names, strict=True):
+        column.overflow = "fold"  # in a narrow terminal, nothing is cut off
+        column.max_width = None if name in ("variant", "tariff", "surface") else 13
     part = f" ({len(places)} of {len(rows):,})" if len(places) < len(rows) else ""
-    return [Text(f"{title}{part}", style="bold"), table([column_label(name) for name in names], cells)]
+    return [Text(f"{title}{part}", style="bold"), listed]
 
 
 def _confirmation(figures: Sequence[Row], currency: str) -> Table:

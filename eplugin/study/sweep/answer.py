@@ -104,7 +104,7 @@ def _constraints(table: pd.DataFrame, study: Study, sweep: Sweep) -> dict[str, M
     if table["pv_kwp"].notna().all():
         area, fits = roof_needed(table, sweep)
         table.insert(list(table).index("load_kwh"), "roof_m2", area)
-        rules |= {"fits on the roof's blocks": fits} if sweep.flat_roof and sweep.flat_roof.blocks else {}
+        rules |= {"fits on the flat roof": fits} if sweep.flat_roof else {}
     if sweep.grid_kw or study.grid.capacity_kw:
         # Where the building alone draws more than the capacity, no design is blamed for it.
         capacity_kw = table["grid_kw"] if sweep.grid_kw else study.grid.capacity_kw

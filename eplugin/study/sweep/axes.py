@@ -29,7 +29,7 @@ def names(value: Any) -> list[Any]:
 
 def numbers(value: Any) -> list[Any]:
     """The values of an axis of numbers, each once, in the order given."""
-    found = []
+    found: list[Any] = []
     for item in names(value):
         found += _from_text(item) if isinstance(item, str) else [item]
     if odd := [item for item in found if isinstance(item, str | bool)]:

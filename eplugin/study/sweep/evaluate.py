@@ -22,8 +22,11 @@ from eplugin.study.sweep.matching import Family, Load, Sums, joined
 from eplugin.study.sweep.pricing import Pricing
 from eplugin.study.sweep.sources import Source
 
-_BLOCK_NUMBERS = 600_000
+_BLOCK_NUMBERS = 1_200_000
 """Designs are priced in blocks whose bills hold about so many numbers, which bounds the memory."""
+_BLOCK_ROWS = 6_000_000
+"""The same for the PV output of the block's orientations."""
+_MOST_THREADS = 4
 
 
 def figures_of(summary: dict[str, Any]) -> dict[str, float]:
@@ -43,9 +46,13 @@ def evaluate(
     prices: Sequence[Design],
     *,
     workers: int | None = None,
-    done: Callable[[int], None] = lambda _: None,
+    done: Callable[[int], None],
+    warnings: list[str],
 ) -> Iterator[pd.DataFrame]:
-    """Tables of figures, indexed by system × len(prices) + price. `done` is told of each count of designs."""
+    """Tables of figures, indexed by system × len(prices) + price. `done` is told of each count of designs.
+
+    What there is to say of the tariffs is added to `warnings`.
+    """
     if not source.is_plain:
         for number, system in zip(systems.index, rows_of(systems), strict=True):
             rows = [figures_of(source.outcome({**system, **price}).summary) for price in prices]
@@ -53,8 +60,9 @@ def evaluate(
             done(len(rows))
         return
     blocks = _Blocks(source, prices)
-    parts = [systems.iloc[first : first + blocks.size] for first in range(0, len(systems), blocks.size)]
-    pool = ThreadPoolExecutor(min(workers or os.cpu_count() or 1, 8))
+    warnings += [note for _, pricing in blocks.pricings for note in pricing.warnings]
+    parts = blocks.of(systems)
+    pool = ThreadPoolExecutor(min(workers or os.cpu_count() or 1, _MOST_THREADS))
     try:
         for table in pool.map(blocks.figures, parts):
             yield table
@@ -69,21 +77,33 @@ class _Blocks:
     def __init__(self, source: Source, prices: Sequence[Design]) -> None:
         self._source, self._load, self._prices = source, Load(source.flows), len(prices)
         self._battery = functools.cache(self._battery_of)
-        self._pricings = []
+        self.pricings = []
         if economics := source.study.economics:
             for name, tariff in tariffs_of(economics).items():
                 places = [place for place, price in enumerate(prices) if price["tariff"] == name]
                 costs = [economics_of(economics, prices[place]) for place in places]
-                self._pricings.append((places, Pricing(source, tariff, costs)))
-        largest = max((pricing.numbers_per_design for _, pricing in self._pricings), default=600)
-        self.size = max(_BLOCK_NUMBERS // largest // 100 * 100, 32)
+                self.pricings.append((places, Pricing(source, tariff, costs)))
+        largest = max((pricing.numbers_per_design for _, pricing in self.pricings), default=600)
+        self._size = max(_BLOCK_NUMBERS // largest // 100 * 100, 32)
+
+    def of(self, systems: pd.DataFrame) -> list[pd.DataFrame]:
+        """The systems in blocks."""
+        keys = systems[self._family_axes(systems)].to_numpy()
+        neighbours = len(systems) // (1 + int((keys[1:] != keys[:-1]).any(axis=1).sum()))  # that share their PV output
+        size = min(self._size, max(_BLOCK_ROWS // len(self._load.hours), 1) * neighbours)
+        return [systems.iloc[first : first + size] for first in range(0, len(systems), size)]
+
+    def _family_axes(self, systems: pd.DataFrame) -> list[str]:
+        return shape_axes(self._source.study, systems) + [
+            axis for axis in ("export_limit_kw", "grid_kw") if axis in systems
+        ]
 
     def figures(self, systems: pd.DataFrame) -> pd.DataFrame:
         rows, families, parts = zip(*self._families(systems), strict=True)
         common, first = joined(parts), systems.index.to_numpy()[np.concatenate(rows)] * self._prices
         tables = [
             pd.DataFrame(common | money, index=first + place)
-            for places, pricing in self._pricings
+            for places, pricing in self.pricings
             for place, money in zip(places, pricing(families), strict=True)
         ]
         return pd.concat(tables) if tables else pd.DataFrame(common, index=first)
@@ -96,8 +116,8 @@ class _Blocks:
         kwp = systems["pv_kwp"].to_numpy() if swept else np.full(len(systems), 1.0 if size is None else size)
         own_kwh = study.battery.capacity_kwh if study.battery else 0.0
         kwh = systems["battery_kwh"].to_numpy() if "battery_kwh" in systems else np.full(len(systems), own_kwh)
-        axes = [*shape_axes(study, systems), *(axis for axis in ("export_limit_kw", "grid_kw") if axis in systems)]
-        groups = systems.groupby(axes, sort=False).indices.values() if axes else [np.arange(len(systems))]
+        axes = self._family_axes(systems)
+        groups: Any = systems.groupby(axes, sort=False).indices.values() if axes else [np.arange(len(systems))]
         designs = rows_of(systems.iloc[[group[0] for group in groups]])
         for group, design in zip(groups, designs, strict=True):
             (shape, poa), own = source.shape(design), study_of(study, design)

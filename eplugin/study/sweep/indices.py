@@ -8,13 +8,12 @@ import numpy as np
 
 from eplugin.core.flows import Floats
 from eplugin.core.indices import INDICES
-from eplugin.core.totals import NEAR_ZERO, POA_COLUMN, Site, Totals
+from eplugin.core.totals import NEAR_ZERO, POA_COLUMN, ROUNDING_KW, Site, Totals
 from eplugin.study.sweep.columns import ENERGIES, SWEPT_INDICES
 from eplugin.study.sweep.lines import Lines, Table
 from eplugin.study.sweep.matching import Family, Load, Sums, joined
 
 _PEAK = "peak "
-ROUNDING_KW = 1e-6
 
 
 def energies_and_indices(family: Family, site: Site, poa_kwh_m2: float | None, *, sized: bool = True) -> Sums:
@@ -24,16 +23,13 @@ def energies_and_indices(family: Family, site: Site, poa_kwh_m2: float | None, *
         sums = _totals(family.load, pv.less(family.load.kwh), pv, site, {})
     else:
         parts = []
-        for rows, whole in family.dispatched(family.load.each_row, family.load.all_rows):
-            net, given = (
-                Table(rows["exported_kwh"] - rows["imported_kwh"]),
-                {name: kwh[0] for name, kwh in whole.items()},
-            )
-            parts.append(_totals(family.load, net, Table(np.ascontiguousarray(rows["pv_kwh"])), site, given))
+        for batch in family.dispatched(family.load.all_rows, 1, with_pv=True):
+            net, made = (Table(rows.T[: batch.designs].copy()) for rows in (batch.net, batch.pv))
+            parts.append(_totals(family.load, net, made, site, {name: kwh[:, 0] for name, kwh in batch.yearly.items()}))
         sums = joined(parts)
     if poa_kwh_m2 is not None:
         sums[POA_COLUMN] = np.full(len(family.kwp), poa_kwh_m2)
-    found = _indices(sums, site, family.kwp if sized else np.zeros_like(family.kwp))
+    found = _indices(sums, family.load, site, family.kwp if sized else np.zeros_like(family.kwp))
     found["reference_yield_h"][family.kwp == 0] = np.nan
     return {name: sums[name] for name in ENERGIES} | found
 
@@ -48,7 +44,6 @@ def _totals(load: Load, net: Lines | Table, pv: Lines | Table, site: Site, dispa
         return [net.time_beyond(limit_kw * hours, hours, sign) for sign in (1, -1)]
 
     sums = {
-        "hours": hours.sum(),
         "load_kwh": load.kwh.sum(),
         "pv_kwh": produced,
         "self_consumed_kwh": np.maximum(produced - exported, 0),
@@ -78,14 +73,11 @@ def _totals(load: Load, net: Lines | Table, pv: Lines | Table, site: Site, dispa
     return {name: np.broadcast_to(value, produced.shape) for name, value in sums.items()}
 
 
-def _indices(sums: Sums, site: Site, kwp: Floats) -> Sums:
-    peaks = [name.removeprefix(_PEAK) for name in sums if name.startswith(_PEAK)]
-    rows = zip(*(values.tolist() for values in sums.values()), strict=True)
-    peak_rows = zip(*(sums[_PEAK + name].tolist() for name in peaks), strict=True)
-    functions = [INDICES[name].compute for name in SWEPT_INDICES]
-    found = []
-    for size, row, peak_row in zip(kwp.tolist(), rows, peak_rows, strict=True):
-        totals = Totals(dict(zip(sums, row, strict=True)), dict(zip(peaks, peak_row, strict=True)))
-        own = replace(site, pv_kwp=size)
-        found.append([compute(totals, own) for compute in functions])
-    return dict(zip(SWEPT_INDICES, np.array(found, dtype=float).T, strict=True))
+def _indices(sums: Sums, load: Load, site: Site, kwp: Floats) -> Sums:
+    """The declared formulas take arrays as well as numbers."""
+    peaks = {name.removeprefix(_PEAK): values for name, values in sums.items() if name.startswith(_PEAK)}
+    totals = Totals(sums | {"hours": float(load.hours.sum())}, peaks)  # type: ignore[arg-type]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        found = [INDICES[name].compute(totals, replace(site, pv_kwp=kwp)) for name in SWEPT_INDICES]  # type: ignore[arg-type]
+    table = np.array([np.full(len(kwp), np.nan if values is None else values, dtype=float) for values in found])
+    return dict(zip(SWEPT_INDICES, np.where(np.isinf(table), np.nan, table), strict=True))

@@ -1,64 +1,77 @@
-"""Batteries and export limits for many designs side by side, by the rules of matching/dispatch.py.
+"""Loops over the rows of flows for several designs side by side. Importing this module imports numba.
 
-A battery's state must be followed row by row, so the speed comes from across designs: the inner loops run over a fixed
-number of lanes in one buffer, which the compiler turns into vector instructions. Rows are summed as they are made.
+A battery's state must be followed row by row, so the speed comes from across designs: every value here that depends on
+the design is a vector of them. Arrays are by [row or sum, lane]. A sparse matrix is given as (indptr, indices, data).
 """
+
+# mypy: allow-untyped-decorators
 
 from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
-LANES = 32
-_SIZE, _USABLE, _POWER, _LEVEL, _SHARE, _STORED = (LANES * place for place in range(6))
-_IMPORTED, _EXPORTED, _PV, _SELF_CONSUMED, _DISCHARGE, _CHARGE, _CURTAILED, _END = (
-    LANES * place for place in range(6, 14)
-)
-METERED = ("imported_kwh", "exported_kwh", "pv_kwh")
-YEARLY = ("pv_kwh", "self_consumed_kwh", "discharge_kwh", "charge_kwh", "curtailed_kwh")
-_METERED, _YEARLY = LANES * len(METERED), LANES * len(YEARLY)
+from eplugin.study.sweep.vectors import compiled, get, least, most, put
 
 
-def dispatch_lanes(
-    rows: Any, lanes: Any, one_way: float, from_grid: bool, meter: Any, years: Any, metered: Any, yearly: Any
+@compiled
+def dispatch(
+    rows: Any, lanes: Any, one_way: float, from_grid: bool, years: Any, yearly: Any, net: Any, pv: Any
 ) -> None:
-    """Add the flows of each lane to `metered` and `yearly`, by [sum, quantity · lane].
+    """Batteries and export limits, by the rules of matching/dispatch.py.
 
     `rows` holds, for each row, the hours, and in kWh the load, the PV of size 1, the battery's band and the export
-    limit. `lanes` holds the PV sizes, the usable kWh and the kW. `meter` and `years` are sparse matrices, rows × sums,
-    each as (indptr, indices, data). `from_grid` says whether the battery can hold energy that did not come from PV.
+    limit. `lanes` holds the PV sizes, the usable kWh and the kW. `from_grid` says whether the battery can hold energy
+    that did not come from PV. Fills `net` with export less import, and `pv`, unless that has no rows. Adds the flows
+    named in matching.YEARLY to `yearly`, year after year, by the matrix `years` (rows × years).
     """
-    at = np.zeros(_END)
-    at[:_LEVEL] = lanes
-    at[_SHARE:_STORED] = 0.0 if from_grid else 1.0
-    inverse = 1 / one_way
+    size, usable, power = get(lanes, 0), get(lanes, 1), get(lanes, 2)
+    level, inverse = size * 0.0, 1 / one_way
+    pv_share = level + (0.0 if from_grid else 1.0)
     for row in range(len(rows)):
-        hours, load, shape, low, high, limit = (
-            rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3], rows[row, 4], rows[row, 5]
-        )  # fmt: skip
-        for lane in range(LANES):
-            pv, level, most = at[_SIZE + lane] * shape, at[_LEVEL + lane], at[_POWER + lane] * hours
-            net, direct = load - pv, min(pv, load)
-            charge = max(min(min(low - net, most), (at[_USABLE + lane] - level) * inverse), 0.0)
-            discharge = max(min(min(net - high, most), level * one_way), 0.0)
-            net += charge - discharge
-            exported = max(-net, 0.0)
-            cut = min(max(exported - limit, 0.0), pv)
-            at[_LEVEL + lane] = level + (charge * one_way - discharge * inverse)
-            at[_STORED + lane] = min(pv - direct, charge)
-            at[_IMPORTED + lane], at[_EXPORTED + lane], at[_PV + lane] = max(net, 0.0), exported - cut, pv - cut
-            at[_SELF_CONSUMED + lane] = direct + at[_SHARE + lane] * discharge
-            at[_DISCHARGE + lane], at[_CHARGE + lane], at[_CURTAILED + lane] = discharge, charge, cut
+        load, low, high, limit = rows[row, 1], rows[row, 3], rows[row, 4], rows[row, 5]
+        made, allowed = size * rows[row, 2], power * rows[row, 0]
+        lack, direct = load - made, least(made, load)
+        charge = most(least(least(low - lack, allowed), (usable - level) * inverse), 0.0)
+        discharge = most(least(least(lack - high, allowed), level * one_way), 0.0)
+        level = level + (charge * one_way - discharge * inverse)
+        surplus, used = discharge - charge - lack, direct + pv_share * discharge
+        cut = most(surplus - limit, 0.0)
         if from_grid:
-            for lane in range(LANES):
-                gained = (at[_STORED + lane] - at[_SHARE + lane] * at[_CHARGE + lane]) * one_way
-                at[_SHARE + lane] += gained / max(at[_LEVEL + lane], at[_CHARGE + lane] * one_way, 1e-300)
-        for entry in range(meter[0][row], meter[0][row + 1]):
-            into, weight = metered[meter[1][entry]], meter[2][entry]
-            for place in range(_METERED):
-                into[place] += weight * at[_IMPORTED + place]
+            gained = (least(made - direct, charge) - pv_share * charge) * one_way
+            pv_share = pv_share + gained / most(most(level, charge * one_way), 1e-300)
+        put(net, row, surplus - cut)
+        if len(pv):
+            put(pv, row, made - cut)
         for entry in range(years[0][row], years[0][row + 1]):
-            into, weight = yearly[years[1][entry]], years[2][entry]
-            for place in range(_YEARLY):
-                into[place] += weight * at[_PV + place]
+            first, weight = 5 * years[1][entry], years[2][entry]
+            put(yearly, first, get(yearly, first) + weight * (made - cut))
+            put(yearly, first + 1, get(yearly, first + 1) + weight * used)
+            put(yearly, first + 2, get(yearly, first + 2) + weight * discharge)
+            put(yearly, first + 3, get(yearly, first + 3) + weight * charge)
+            put(yearly, first + 4, get(yearly, first + 4) + weight * cut)
+
+
+@compiled
+def tally(net: Any, cells: Any, sums: Any, bought: Any, sold: Any) -> None:
+    """Net the rows of each cell (cells × rows), and add its import and export to the `sums` (cells × sums)."""
+    nothing = get(net, 0) * 0.0
+    for cell in range(len(cells[0]) - 1):
+        balance = nothing
+        for entry in range(cells[0][cell], cells[0][cell + 1]):
+            balance = balance + cells[2][entry] * get(net, cells[1][entry])
+        out = most(balance, 0.0)
+        for entry in range(sums[0][cell], sums[0][cell + 1]):
+            into, weight = sums[1][entry], sums[2][entry]
+            put(bought, into, get(bought, into) + weight * (out - balance))
+            put(sold, into, get(sold, into) + weight * out)
+
+
+@compiled
+def peaks(net: Any, windows: Any, month: Any, peak_kw: Any) -> None:
+    """Raise the peak of each window's month to its mean import; `windows` (windows × rows) turns kWh into kW."""
+    nothing = get(net, 0) * 0.0
+    for window in range(len(month)):
+        kw = nothing
+        for entry in range(windows[0][window], windows[0][window + 1]):
+            kw = kw - windows[2][entry] * least(get(net, windows[1][entry]), 0.0)
+        put(peak_kw, month[window], most(get(peak_kw, month[window]), kw))

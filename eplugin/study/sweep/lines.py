@@ -63,7 +63,7 @@ class Lines:
     def time_beyond(self, limit: Floats, hours: Floats, sign: int) -> Floats:
         """The hours of the rows in which sign·value > limit."""
         crossing = Lines(self.slope, self.offset + sign * limit, self.sizes)._crossing
-        return self._running(crossing, hours, sign)[self.sizes.place, 0]
+        return np.asarray(self._running(crossing, hours, sign)[self.sizes.place, 0])
 
     def squares(self, weight: Floats) -> Floats:
         """Σ weight · value²."""
@@ -104,36 +104,40 @@ class Lines:
 
     def _running(self, place: Places, values: Floats, sign: int, count: int = 1) -> Floats:
         """By [rising size, sum]: the sum of the rows that are above zero at that size, or for sign −1 that are not."""
-        dropped = np.bincount(place, values, (len(self.sizes.rising) + 1) * count).reshape(-1, count)
-        return np.cumsum(dropped[:-1], axis=0) if sign > 0 else np.cumsum(dropped[:0:-1], axis=0)[::-1]
+        dropped: Any = np.bincount(place, values, (len(self.sizes.rising) + 1) * count).reshape(-1, count)
+        return np.asarray(np.cumsum(dropped[:-1], axis=0) if sign > 0 else np.cumsum(dropped[:0:-1], axis=0)[::-1])
 
 
 @dataclass(frozen=True)
 class Table:
-    """Values by [row, design]. The methods are those of `Lines`."""
+    """Values by [design, row]. The methods are those of `Lines`."""
 
     values: Floats
 
     def total(self) -> Floats:
-        return np.ones(len(self.values)) @ self.values
+        return np.asarray(self.values.sum(axis=1))
 
     def above(self) -> Floats:
-        return Table(np.maximum(self.values, 0)).total()
+        return np.asarray((self.values - self._negative).sum(axis=1))
 
     def below(self, weight: Floats | float = 1) -> Floats:
-        return np.asarray(0.0 - np.full(len(self.values), weight) @ np.minimum(self.values, 0))
+        return np.asarray(0.0 - self._negative @ np.full(self.values.shape[1], weight, dtype=float))
 
     def time_beyond(self, limit: Floats, hours: Floats, sign: int) -> Floats:
-        return np.asarray(hours @ (self.values > limit[:, None] if sign > 0 else self.values < -limit[:, None]))
+        return np.asarray((self.values > limit if sign > 0 else self.values < -limit) @ hours)
 
     def squares(self, weight: Floats) -> Floats:
-        return np.asarray(weight @ self.values**2)
+        return np.asarray(self.values**2 @ weight)
 
     def peak(self, weight: Floats) -> Floats:
-        return np.asarray((weight[:, None] * self.values).max(axis=0))
+        return np.asarray((weight * self.values).max(axis=1))
 
-    def summed(self, groups: Any) -> Table:
-        return Table(groups @ self.values)
+    def summed(self, groups: sparse.csr_array) -> Table:
+        return Table(self.values @ groups.T)
 
     def less(self, offset: Floats) -> Table:
-        return Table(self.values - offset[:, None])
+        return Table(self.values - offset)
+
+    @cached_property
+    def _negative(self) -> Floats:
+        return np.minimum(self.values, 0)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,24 @@ from scipy import sparse
 from eplugin.core.flows import Floats, column, starts
 from eplugin.core.storage import Battery
 from eplugin.matching.dispatch import bands_kwh
-from eplugin.study.sweep.lanes import LANES, METERED, YEARLY, dispatch_lanes
 from eplugin.study.sweep.lines import Lines, Sizes
 
+LANES = 16
+"""How many designs the compiled loops take at a time."""
+YEARLY = ("pv_kwh", "self_consumed_kwh", "discharge_kwh", "charge_kwh", "curtailed_kwh")
+
 Sums = dict[str, Floats]
+Packed = tuple[Any, Any, Floats]
+
+
+class Batch(NamedTuple):
+    """`net` (export less import) and `pv` are by [row, lane], and hold until the next batch is made."""
+
+    designs: int
+    net: Floats
+    pv: Floats
+    yearly: Sums
+    """By [design, year]."""
 
 
 class Load:
@@ -25,8 +40,7 @@ class Load:
 
     def __init__(self, flows: pd.DataFrame) -> None:
         self.start, self.hours, self.kwh = starts(flows), column(flows, "hours"), column(flows, "load_kwh")
-        self.each_row = sparse.eye_array(len(flows), format="csr")
-        self.all_rows = sparse.csr_array(np.ones((len(flows), 1)))
+        self.all_rows = packed(sparse.csr_array(np.ones((len(flows), 1))))
         clock_hour = self.start.tz_localize(None).to_numpy().astype("datetime64[h]")
         hour = np.cumsum(np.r_[False, clock_hour[1:] != clock_hour[:-1]])
         self.by_hour = sparse.csr_array((np.ones(len(hour)), (hour, np.arange(len(hour)))))
@@ -59,43 +73,38 @@ class Family:
     def pv(self) -> Lines:
         return Lines(self.shape, np.zeros_like(self.shape), Sizes(self.kwp))
 
-    def dispatched(self, meter: sparse.csr_array, years: sparse.csr_array) -> Iterator[tuple[Sums, Sums]]:
-        """METERED and YEARLY flows by [sum, design], a few designs at a time. The matrices are rows × sums."""
-        load, count = self.load, len(self.kwp)
-        lanes = np.zeros((3, -(-count // LANES) * LANES))
-        lanes[0, :count] = self.kwp
+    def dispatched(self, years: Packed, count: int, *, with_pv: bool) -> Iterator[Batch]:
+        """The flows of a few designs at a time. `years` is rows × `count` years."""
+        from eplugin.study.sweep.lanes import dispatch
+
+        load, designs = self.load, len(self.kwp)
+        lanes = np.zeros((3, -(-designs // LANES) * LANES))
+        lanes[0, :designs] = self.kwp
         band, one_way = np.zeros((2, len(load.hours))), 1.0
         if self.batteries:
-            lanes[1:, :count] = np.array([(each.usable_kwh, each.power_kw) for each in self.batteries]).T
+            lanes[1:, :designs] = np.array([(each.usable_kwh, each.power_kw) for each in self.batteries]).T
             one_way = self.batteries[0].one_way_efficiency
             band[:] = load.band(replace(self.batteries[0], capacity_kwh=1, power_kw=1))
         limit = (np.inf if self.export_limit_kw is None else self.export_limit_kw) * load.hours
-        rows = np.column_stack([load.hours, load.kwh, self.shape, *band, limit])
-        matrices = [(each.indptr.astype(np.intp), each.indices.astype(np.intp), each.data) for each in (meter, years)]
-        for first in range(0, count, LANES):
-            metered, yearly = (
-                np.zeros((meter.shape[1], len(METERED), LANES)),
-                np.zeros((years.shape[1], len(YEARLY), LANES)),
-            )
-            own, flat = (
-                lanes[:, first : first + LANES].ravel(),
-                [sums.reshape(len(sums), -1) for sums in (metered, yearly)],
-            )
-            _compiled()(rows, own, one_way, bool(band[0].any()), *matrices, *flat)
-            yield _named(METERED, metered, count - first), _named(YEARLY, yearly, count - first)
+        rows, from_grid = np.column_stack([load.hours, load.kwh, self.shape, *band, limit]), bool(band[0].any())
+        net, pv = in_lanes(len(rows)), in_lanes(len(rows) * with_pv)
+        for first in range(0, designs, LANES):
+            own, yearly = lanes[:, first : first + LANES].copy(), in_lanes(count, len(YEARLY))
+            dispatch(rows, own, one_way, from_grid, years, yearly, net, pv)
+            used = min(designs - first, LANES)
+            yield Batch(used, net, pv, {name: yearly[:, place, :used].T for place, name in enumerate(YEARLY)})
 
 
-def _named(names: Sequence[str], sums: Floats, designs: int) -> Sums:
-    return {name: sums[:, place, :designs] for place, name in enumerate(names)}
+def in_lanes(*shape: int) -> Floats:
+    """Zeros by [..., lane], placed so that no vector straddles two lines of the processor's cache."""
+    count = math.prod(shape) * LANES
+    spare = np.zeros(count + 8)
+    return spare[-spare.ctypes.data % 64 // 8 :][:count].reshape(*shape, LANES)
 
 
-@functools.cache
-def _compiled() -> Callable[..., None]:
-    import numba
-
-    # Without a check for division by zero, the loops can be vectorised.
-    compiled: Any = numba.njit(cache=True, nogil=True, error_model="numpy")(dispatch_lanes)
-    return compiled  # type: ignore[no-any-return]
+def packed(matrix: sparse.csr_array) -> Packed:
+    """A matrix as the compiled loops take it."""
+    return matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp), matrix.data
 
 
 def joined(parts: Sequence[Sums]) -> Sums:

@@ -10,7 +10,7 @@ from scipy import sparse
 from eplugin.core.flows import Floats
 from eplugin.economics.buckets import Calendar, Groups
 from eplugin.economics.usage import Usage, measure
-from eplugin.study.sweep.matching import Family, Sums, joined
+from eplugin.study.sweep.matching import Batch, Family, Sums, in_lanes, joined, packed
 
 _BY_YEAR = ("pv_kwh", "self_consumed_kwh", "discharge_kwh")
 
@@ -22,38 +22,40 @@ def _matrix(groups: Groups, members: int) -> sparse.csr_array:
 
 
 class Meter:
-    """Most tariffs need only weighted sums of import and export: by bucket, and by month at the prices of a series.
+    """A bill needs weighted sums of import and export: by bucket, and by month at the prices of a series.
 
-    Those come straight from the running sums of `Lines`, or from the battery's loop. Demand charges, tiers that fill
-    in order, and netting beside a battery need every row, and go through `measure`.
+    They come from the running sums of `Lines` where they can. Batteries, export limits and demand charges need each
+    row, in compiled loops. Only tiers that fill in order go through `measure` itself.
     """
 
     def __init__(self, calendar: Calendar, rows: int) -> None:
         self.calendar = calendar
-        cells = _matrix(calendar.rows_to_cells, rows)
-        self._netted = cells if calendar.nets and np.diff(cells.indptr).max() > 1 else None
-        self._adds_up = not calendar.demand and calendar.tariff.tier_filling != "in_order"
+        self._in_order = calendar.tariff.tier_filling == "in_order"
         self._feed_in = calendar.tariff.compensation.kind == "feed_in"
+        cells = _matrix(calendar.rows_to_cells, rows)
         by_month = _matrix(calendar.cells_to_months, cells.shape[0])
         timed = [by_month * prices for prices in (calendar.buy_series, calendar.sell_series) if prices is not None]
-        of_cells = sparse.vstack([_matrix(calendar.cells_to_buckets, cells.shape[0]), *timed])
-        self._sums = sparse.csr_array((of_cells if self._netted is not None else of_cells @ cells).T)
-        self._years = sparse.csr_array(_matrix(calendar.rows_to_years, rows).T)
-        self._listed = self._sums.tocoo(), self._years.tocoo()
+        sums = sparse.vstack([_matrix(calendar.cells_to_buckets, cells.shape[0]), *timed])
+        self._nets = calendar.nets and np.diff(cells.indptr).max() > 1  # no single row has both import and export
+        if not self._nets:
+            cells, sums = sparse.eye_array(rows, format="csr"), sums @ cells
+        years = _matrix(calendar.rows_to_years, rows).T
+        self._cells, self._sums, self._years = cells, sparse.coo_array(sums.T), sparse.coo_array(years)
+        self._packed = [packed(sparse.csr_array(each)) for each in (cells, sums.T, years)]
+        self._demand = [
+            (packed(_matrix(to_kw, rows)), _matrix(to_months, to_kw.count).tocsc().indices.astype(np.intp))
+            for to_kw, to_months in calendar.demand
+        ]
 
     def first_years(self, family: Family) -> Sums:
         """The fields of `Usage` by [design, ...], over the calendar's own years."""
-        if self._adds_up and family.is_linear:
+        if family.is_linear and not self._demand and not self._in_order:
             return self._from_lines(family)
-        by_rows = not self._adds_up or self._netted is not None
-        parts = []
-        for metered, yearly in family.dispatched(family.load.each_row if by_rows else self._sums, self._years):
-            flows = {name: kwh.T for name, kwh in metered.items()}
-            parts.append(
-                (self._from_rows(flows) if by_rows else self._from_sums(**flows))
-                | self._yearly({name: yearly[name].T for name in _BY_YEAR})
-            )
-        return joined(parts)
+        batches = family.dispatched(self._packed[2], self._years.shape[1], with_pv=self._feed_in or self._in_order)
+        metered = self._measured if self._in_order else self._from_rows
+        return joined(
+            [metered(batch) | self._yearly(**{name: batch.yearly[name] for name in _BY_YEAR}) for batch in batches]
+        )
 
     def lifetime(self, family: Family, factors: Floats) -> Sums:
         """The same over a lifetime, matched again with each year's share of the PV. The calendar's years take turns."""
@@ -66,32 +68,57 @@ class Meter:
 
     def _from_lines(self, family: Family) -> Sums:
         net, kwp = family.pv().less(family.load.kwh), family.kwp[:, None]
-        metered = net if self._netted is None else net.summed(self._netted)
-        exported, imported = metered.tallied(self._listed[0])
         pv = kwp * (family.shape @ self._years)
-        used = np.maximum(pv - net.tallied(self._listed[1])[0], 0)
-        sums = self._from_sums(imported, exported, kwp * (family.shape @ self._sums) if self._feed_in else 0.0)
-        return sums | self._yearly({"pv_kwh": pv, "self_consumed_kwh": used, "discharge_kwh": np.zeros_like(pv)})
-
-    def _from_sums(self, imported_kwh: Floats, exported_kwh: Floats, pv_kwh: Floats | float) -> Sums:
+        yearly = self._yearly(pv, np.maximum(pv - net.tallied(self._years)[0], 0), np.zeros_like(pv))
         if self._feed_in:
-            imported_kwh, exported_kwh = imported_kwh - exported_kwh + pv_kwh, np.asarray(pv_kwh)
-        calendar, shape = self.calendar, (len(imported_kwh), *self.calendar.months.days.shape)
-        buckets, months = calendar.cells_to_buckets.count, calendar.months.days.size
-        usage = {
-            "bought_kwh": np.maximum(imported_kwh[:, :buckets], 0).reshape(*shape, -1),
-            "sold_kwh": np.maximum(exported_kwh[:, :buckets], 0).reshape(*shape, -1),
-        }
-        if calendar.buy_series is not None:
-            usage["timed_cost"] = imported_kwh[:, buckets : buckets + months].reshape(shape)
-        if calendar.sell_series is not None:
-            usage["timed_income"] = exported_kwh[:, -months:].reshape(shape)
+            sold = kwp * (family.shape @ self._sums)
+            return self._from_sums(np.broadcast_to(family.load.kwh @ self._sums, sold.shape), sold) | yearly
+        sold, bought = (net.summed(self._cells) if self._nets else net).tallied(self._sums)
+        return self._from_sums(bought, sold) | yearly
+
+    def _from_rows(self, batch: Batch) -> Sums:
+        from eplugin.study.sweep.lanes import peaks, tally
+
+        bought, sold = in_lanes(2, self._sums.shape[1])
+        # Under feed-in the PV has a meter of its own: the building's meter only buys, and that one only sells.
+        meters = [batch.net - batch.pv, batch.pv] if self._feed_in else [batch.net]
+        for net in meters:
+            tally(net, *self._packed[:2], bought, sold)
+        usage = self._from_sums(bought.T[: batch.designs], sold.T[: batch.designs])
+        if self._demand:
+            months = self.calendar.months.days
+            peak_kw = in_lanes(len(self._demand), months.size)
+            for (windows, month), own in zip(self._demand, peak_kw, strict=True):
+                peaks(meters[0], windows, month, own)
+            usage["peak_kw"] = peak_kw.T[: batch.designs].reshape(batch.designs, *months.shape, -1)
         return usage
 
-    def _from_rows(self, flows: Sums) -> Sums:
-        no_years = replace(self.calendar, rows_to_years=Groups.of(np.zeros(0, dtype=np.int64), 0))
-        usage = measure(no_years, **flows, self_consumed_kwh=flows["pv_kwh"], discharge_kwh=flows["pv_kwh"])
-        return {field.name: values for field in fields(Usage) if (values := getattr(usage, field.name)) is not None}
+    def _from_sums(self, bought: Floats, sold: Floats) -> Sums:
+        calendar, shape = self.calendar, (len(bought), *self.calendar.months.days.shape)
+        buckets, months = calendar.cells_to_buckets.count, calendar.months.days.size
+        usage = {
+            "bought_kwh": np.maximum(bought[:, :buckets], 0).reshape(*shape, -1),
+            "sold_kwh": np.maximum(sold[:, :buckets], 0).reshape(*shape, -1),
+        }
+        if calendar.buy_series is not None:
+            usage["timed_cost"] = bought[:, buckets : buckets + months].reshape(shape)
+        if calendar.sell_series is not None:
+            usage["timed_income"] = sold[:, -months:].reshape(shape)
+        return usage
 
-    def _yearly(self, sums: Sums) -> Sums:
-        return sums | {"self_consumed_kwh": np.zeros_like(sums["pv_kwh"])} if self._feed_in else sums
+    def _measured(self, batch: Batch) -> Sums:
+        no_years = replace(self.calendar, rows_to_years=Groups.of(np.zeros(0, dtype=np.int64), 0))
+        usages = [
+            measure(
+                no_years,
+                imported_kwh=np.maximum(-net, 0),
+                exported_kwh=np.maximum(net, 0),
+                **dict.fromkeys(_BY_YEAR, pv),
+            )
+            for net, pv in zip(*(rows.T[: batch.designs].copy() for rows in (batch.net, batch.pv)), strict=True)
+        ]
+        names = [field.name for field in fields(Usage) if getattr(usages[0], field.name) is not None]
+        return {name: np.stack([getattr(usage, name) for usage in usages]) for name in names}
+
+    def _yearly(self, pv_kwh: Floats, self_consumed_kwh: Floats, discharge_kwh: Floats) -> Sums:
+        return dict(zip(_BY_YEAR, (pv_kwh, self_consumed_kwh * (not self._feed_in), discharge_kwh), strict=True))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -102,8 +102,8 @@ def tasks_of(plan: Plan, studies: dict[int, Study], systems: pd.DataFrame) -> li
     for variant, study in studies.items():
         parts = _parts(plan, study, systems)
         if (count := len(parts) * len(studies)) > MOST_RUNS:
-            cause = f"this sweep needs {count:,} simulations, and the limit is {MOST_RUNS:,}. "
-            raise InputError(cause + plan.words(len(studies)).replace("was", "is"), remedy="Take fewer values.")
+            cause = f"this sweep needs {count:,} simulations, where the limit is {MOST_RUNS:,}"
+            raise InputError(cause + f", because {plan.why}" * bool(plan.why), remedy="Take fewer values.")
         tasks += [Task(variant, study, part, _simulated(plan, study, part)) for part in parts]
     return tasks
 
@@ -123,7 +123,7 @@ def _simulated(plan: Plan, study: Study, systems: pd.DataFrame) -> Study:
     design = rows_of(systems.iloc[:1])[0]
     if plan.kind == "each":
         return study_of(study, design)
-    bare = {
+    bare: dict[str, Any] = {
         "battery": None,
         "grid": Grid(),
         "economics": None,

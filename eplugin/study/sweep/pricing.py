@@ -33,6 +33,7 @@ class Pricing:
         timeline, baseline = Timeline.of(starts(flows), column(flows, "hours")), without_pv_of(flows)
         first_years = first_whole_years(timeline)
         self._first = Meter(make_calendar(first_years, tariff, read_prices), len(flows))
+        self.warnings = self._first.calendar.warnings
         self._bill_without_pv = self._first_bill(measure_flows(self._first.calendar, baseline))
         # Measured PV of unknown size is priced if no cost depends on the size.
         self._size = priced_kwp(economics, source.size_of({}), bool(flows["pv_kwh"].any()))
@@ -51,13 +52,18 @@ class Pricing:
 
     def __call__(self, families: Sequence[Family]) -> list[Sums]:
         """For each of the costs, the figures by design."""
-        bills = self._first_bill(Usage(**joined([self._first.first_years(family) for family in families])))
+        life, factors = self._life, pv_factors(self._costs[0])
+        lifetime = joined([life.lifetime(family, factors) for family in families]) if life else {}
+        if life is self._first and len(life.calendar.months.days) == 1:
+            first = {name: values[:, :1] for name, values in lifetime.items()}
+        else:
+            first = joined([self._first.first_years(family) for family in families])
+        bills = self._first_bill(Usage(**first))
         before = np.full(bills.shape, self._bill_without_pv)
         found = {"bill_without_pv": before, "bill_with_pv": bills, "saving": before - bills}
-        if self._life is None:
+        if life is None:
             return [found] * len(self._costs)
-        factors = pv_factors(self._costs[0])
-        usage = Usage(**joined([self._life.lifetime(family, factors) for family in families]))
+        usage = Usage(**lifetime)
         kwp = np.concatenate([family.kwp for family in families]) * (1 if self._sized else self._size or 0)
         battery_kwh = [[each.capacity_kwh for each in one.batteries] or np.zeros_like(one.kwp) for one in families]
         return [found | self._lifetime(each, usage, kwp, np.concatenate(battery_kwh)) for each in self._costs]
@@ -65,7 +71,7 @@ class Pricing:
     def _first_bill(self, usage: Usage) -> Floats:
         months = self._first.calendar.months
         bills = bill(self._tariff, months, usage, start_year=first_calendar_year(self._costs[0], self._tariff, months))
-        return np.asarray(bills.total[..., : 1 if months.days.sum() > 367 else None, :].sum(axis=(-2, -1)))
+        return np.asarray(bills.total[..., months.first_year, :].sum(axis=(-2, -1)))
 
     def _lifetime(self, economics: Economics, usage: Usage, kwp: Floats, battery_kwh: Floats) -> Sums:
         assert self._life

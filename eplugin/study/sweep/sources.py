@@ -17,7 +17,6 @@ from eplugin.measured.balance import is_coarse
 from eplugin.solar.epw import Weather
 from eplugin.solar.exposure import Exposure, expose
 from eplugin.solar.pv import dc_per_kwp, inverter_ac_kw
-from eplugin.solar.source import load_weather
 from eplugin.study.analyse import study_flows
 from eplugin.study.assess import assess
 from eplugin.study.outcome import Outcome
@@ -133,9 +132,8 @@ def measured_source(study: Study, sweep: Sweep) -> Source:
         warnings=data.notes.warnings,
         details={"data": report},
     )
-    if study.weather:
-        weather = load_weather(study.weather)
-        return replace(source, sunlight=Sunlight(weather, flows), latitude=weather.latitude)
+    if data.site:
+        return replace(source, sunlight=Sunlight(data.site, flows), latitude=data.site.latitude)
     if not sweep.pv_kwp:
         return source
     if not flows["pv_kwh"].any():

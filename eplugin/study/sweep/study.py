@@ -12,14 +12,16 @@ import tomli_w
 
 from eplugin.core.errors import EpluginError, InputError, SimulationError
 from eplugin.economics.assess import cost_warnings
+from eplugin.economics.catalogue import tariffs_of
 from eplugin.study.outcome import Outcome
 from eplugin.study.runs.executor import Executor, Failure
 from eplugin.study.runs.finished import Run
+from eplugin.study.sensitivity.analysis import add_sensitivity, check_sensitivity
 from eplugin.study.settings import Study
 from eplugin.study.simulate import Progress
 from eplugin.study.sweep.answer import Answer, answer, check_question
 from eplugin.study.sweep.columns import AXES, GOALS
-from eplugin.study.sweep.designs import checked_sweep, economics_of, prices_of, rows_of, study_of, systems_of
+from eplugin.study.sweep.designs import Design, checked_sweep, economics_of, prices_of, rows_of, study_of, systems_of
 from eplugin.study.sweep.evaluate import evaluate, figures_of
 from eplugin.study.sweep.plan import Task, plan_for, tasks_of
 from eplugin.study.sweep.sources import Source, measured_source
@@ -27,6 +29,7 @@ from eplugin.study.sweep.table import designs_table, unswept
 from eplugin.study.sweep.variants import variants_of
 
 BEST = "best.toml"
+_MOST_NOTES = 20
 _CONFIRMED = ("pv_kwh", "load_kwh", "imported_kwh", "exported_kwh", "load_cover_factor", "supply_cover_factor")
 _CONFIRMED_MONEY = ("bill_with_pv", "npv", "discounted_payback_years")
 
@@ -48,16 +51,18 @@ class _Sweep:
         self._variants, self._prices = variants_of(study, self.sweep), prices_of(study, self.sweep)
         self._systems = systems_of(self.sweep, len(self._variants) * len(self._prices))
         self._plan = plan_for(study, self.sweep)
-        self._failed: list[tuple[str, EpluginError]] = []
+        self._failed: dict[tuple[int, int], tuple[str, EpluginError]] = {}
+        if study.sensitivity:
+            check_sensitivity(study_of(study, self._prices[0]))
         studies = {}
         for number, variant in enumerate(self._variants):
             try:
                 studies[number] = variant.applied_to(study)
             except InputError as error:
-                self._failed.append((variant.label, error))
+                self._failed[number, 0] = variant.label, error
         self._tasks = tasks_of(self._plan, studies, self._systems)
         self._last: tuple[Task, Source] | None = None
-        self._warnings: list[str] = []
+        self._notes: dict[tuple[int, int], list[str]] = {}
         self._cached = 0
 
     def outcome(self, executor: Executor | None) -> Outcome:
@@ -71,11 +76,11 @@ class _Sweep:
         outcome = source.outcome(design)
         _check_row(table.loc[found.shown], figures_of(outcome.summary))
         own = study_of(task.study, design)
+        if own.sensitivity:
+            add_sensitivity(outcome, own)
         confirmation = self._confirm(own, outcome, executor) if self.sweep.confirm and not source.run else None
-        warnings = [*self._failures(), *found.warnings, *outcome.summary["warnings"], *self._warnings]
-        if self.study.economics and "npv" in table:
-            economics, battery_kwh = economics_of(self.study.economics, design), max(self.sweep.battery_kwh, default=0)
-            warnings += cost_warnings(economics, bool(table["pv_kwh"].any()), battery_kwh)
+        warnings = [*self._failures(), *found.warnings, *self._on_prices(table, design), *outcome.summary["warnings"]]
+        warnings += self._of_the_others(warnings)
         outcome.summary |= {
             "kind": "sweep",
             "sweep": self._summary(table, found, executor) | {"confirmation": confirmation},
@@ -98,17 +103,19 @@ class _Sweep:
                 self._progress("Evaluating designs", count / designs / len(self._variants), {})
 
         for task, run in self._runs(executor):
+            place, notes = (task.variant, int(task.systems.index[0])), list[str]()
             try:
-                source = self._source(task, run)
-                parts = list(evaluate(source, task.systems, self._prices, workers=self.sweep.workers, done=done))
+                source, workers = self._source(task, run), self.sweep.workers
+                parts = list(evaluate(source, task.systems, self._prices, workers=workers, done=done, warnings=notes))
             except EpluginError as error:
-                self._failed.append((self._label(task), error))
+                self._failed[place] = self._label(task), error
                 continue
             fixed = unswept(source, task.systems)
             tables += [part.set_axis(part.index + task.variant * designs).assign(**fixed) for part in parts]
-            self._warnings += [note for note in source.warnings if note not in self._warnings]
+            self._notes[place] = [*source.warnings, *notes]
+        self._failed = dict(sorted(self._failed.items()))  # whatever the order in which they finished
         if not tables:
-            raise self._failed[0][1]
+            raise next(iter(self._failed.values()))[1]
         return tables
 
     def _runs(self, executor: Executor | None) -> Iterator[tuple[Task, Run | Failure | None]]:
@@ -130,13 +137,13 @@ class _Sweep:
         """Only one run's flows are held at a time; the others come back from the cache."""
         if self._last and self._last[0] is task:
             return self._last[1]
-        return self._source(task, executor and next(executor.finish([task.simulated]))[1])
+        return self._source(task, next(executor.finish([task.simulated]))[1] if executor else None)
 
     def _confirm(self, study: Study, outcome: Outcome, executor: Executor | None) -> list[dict[str, Any]] | None:
         assert executor
         _, run = next(executor.finish([study], self._progress, "Confirming"))
         if isinstance(run, Failure):
-            self._warnings.append(f"The best design could not be confirmed: {run.message}")
+            outcome.summary["warnings"].append(f"The best design could not be confirmed: {run.message}")
             return None
         ours, theirs = figures_of(outcome.summary), figures_of(run.outcome().summary)
         return [
@@ -153,11 +160,32 @@ class _Sweep:
     def _failures(self) -> list[str]:
         if not self._failed:
             return []
-        labels = sorted(label for label, _ in self._failed)
+        labels = [label for label, _ in self._failed.values()]
         return [f"{len(labels):,} failed and are left out: {'; '.join(labels[:5])}{'; ...' * (len(labels) > 5)}."]
 
+    def _on_prices(self, table: pd.DataFrame, design: Design) -> list[str]:
+        """What the best design's own warnings do not say, since it has one tariff and may have no battery."""
+        if not (economics := self.study.economics):
+            return []
+        examples = [name for name, each in tariffs_of(economics).items() if each.examples and name != design["tariff"]]
+        notes = [f"These tariffs use examples, not sourced values: {', '.join(examples)}."] if examples else []
+        if "npv" in table:
+            has_pv, battery_kwh = bool(table["pv_kwh"].any()), max(self.sweep.battery_kwh, default=0)
+            notes += cost_warnings(economics_of(economics, design), has_pv, battery_kwh)
+        return notes
+
+    def _of_the_others(self, known: list[str]) -> list[str]:
+        """The warnings of the other simulations, each with the first variant that it holds for."""
+        first: dict[str, int] = {}
+        for (variant, _), notes in sorted(self._notes.items()):
+            first |= {note: variant for note in notes if note not in first and note not in known}
+        labels = {note: self._variants[variant].label for note, variant in first.items()}
+        notes = [f"With {label}: {note}" if label else note for note, label in labels.items()]
+        more = len(notes) - _MOST_NOTES
+        return notes[:_MOST_NOTES] + [f"Other variants have {more:,} more warnings."] * (more > 0)
+
     def _summary(self, table: pd.DataFrame, found: Answer, executor: Executor | None) -> dict[str, Any]:
-        def row(design: int | None) -> dict[str, Any] | None:
+        def row(design: int | None) -> dict[Any, Any] | None:
             return None if design is None else {"design": design, **table.loc[[design]].iloc[0].to_dict()}
 
         counts = {axis: int(table[axis].nunique()) for axis in ("variant", *AXES) if axis in table}
@@ -178,10 +206,7 @@ class _Sweep:
                 "cached": self._cached,
                 "failed": len(self._failed),
             },
-            "failed": [
-                {"variant": label, "error": str(error)}
-                for label, error in sorted(self._failed, key=lambda each: each[0])
-            ],
+            "failed": [{"variant": label, "error": str(error)} for label, error in self._failed.values()],
         }
 
 

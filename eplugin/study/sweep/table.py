@@ -22,8 +22,8 @@ from eplugin.study.sweep.variants import Variant
 def unswept(source: Source, systems: pd.DataFrame) -> dict[str, float]:
     """The columns that the study, not the sweep, decides for the designs on a source."""
     study, found = source.study, {}
-    if not ("pv_kwp" in systems and (source.sunlight or source.scales)):
-        size = source.size_of({})
+    if "pv_kwp" not in systems:
+        size = study.pv.kwp if study.pv else source.kwp
         found["pv_kwp"] = size if size is not None else np.nan if source.flows["pv_kwh"].any() else 0.0
     if study.battery and "battery_kwh" not in systems:
         found["battery_kwh"] = study.battery.capacity_kwh
@@ -72,7 +72,7 @@ def _spread(values: Any, places: Any) -> Any:
 
 
 def roof_needed(table: pd.DataFrame, sweep: Sweep) -> tuple[Floats, Any]:
-    """The area that each design takes, and whether it fits on the blocks of a flat roof."""
+    """The area that each design takes, and whether it fits on the flat roof."""
     kwp, roof = table["pv_kwp"].to_numpy(), sweep.flat_roof
     if roof is None:
         return kwp * sweep.m2_per_kwp, np.ones(len(table), dtype=bool)
@@ -83,6 +83,7 @@ def roof_needed(table: pd.DataFrame, sweep: Sweep) -> tuple[Floats, Any]:
         rows = Rows(roof, "east-west" if back_to_back else "equator", tilt)
         modules = math.ceil(round(size * 1000 / roof.module_wp, 9))
         room = sum(rows.modules_on(*block) for block in roof.blocks) if roof.blocks else modules
-        found.append((rows.area_m2(modules) if modules else 0.0, modules <= room))
+        too_steep = back_to_back and tilt > roof.east_west_tilt  # ridges have no gaps, and would shade each other
+        found.append((rows.area_m2(modules) if modules else 0.0, modules <= room and not too_steep))
     area, fits = np.array(found)[which.ravel()].T
     return area, fits > 0

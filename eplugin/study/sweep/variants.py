@@ -38,11 +38,12 @@ class Variant:
     def applied_to(self, study: Study) -> Study:
         """The study of this variant. A value that is not allowed raises InputError."""
         values = dict(self.values)
-        changes = {key: values.pop(key) for key in ("weather", "timestep") if key in values}
+        changes: dict[str, Any] = {key: values.pop(key) for key in ("weather", "timestep") if key in values}
         Study.parse({"timestep": changes.get("timestep")})
         if house := {key.removeprefix(_HOUSE): values.pop(key) for key in list(values) if key.startswith(_HOUSE)}:
             changes["house"] = EkoHouse.parse(dict(study.house or EkoHouse()) | house)
-        return study.model_copy(update=changes | {"edits": study.edits | values})
+        edits = {key: value if isinstance(value, str) else float(value) for key, value in values.items()}
+        return study.model_copy(update=changes | {"edits": study.edits | edits})
 
 
 def variants_of(study: Study, sweep: Sweep) -> list[Variant]:
