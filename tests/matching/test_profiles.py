@@ -10,7 +10,7 @@ def test_average_day_agrees_with_a_pandas_grouping():
     start = pd.date_range("2023-02-20", "2023-04-10", freq="15min", tz="Europe/Lisbon")
     load, pv = np.random.default_rng(0).uniform(0, 1, (2, len(start)))
     profile = average_day(match(start, 0.25, load, pv)).set_index(["month", "day_type", "hour"])
-    day_type = np.where(start.dayofweek >= 5, "weekend", "weekday")
+    day_type = np.where(start.day_of_week >= 5, "weekend", "weekday")
     expected = pd.Series(load * 4).groupby([start.month, day_type, start.hour]).mean()
     assert profile["load_kw"].to_dict() == pytest.approx(expected.to_dict())
 
