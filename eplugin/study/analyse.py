@@ -54,6 +54,12 @@ def _on_the_tariff_s_clock(data: DataFlows, source: DataSource, study: Study) ->
     if data.zone_known or name is None:
         return data
     start, zone = starts(data.flows), time_zone(str(name))
+    if data.site and abs(standard_offset(zone, start[0].year).total_seconds() / 3600 - data.site.utc_offset_hours) > 1:
+        data.notes.warn(
+            f"The tariff is of {name}, far from the weather's {data.site.zone}. The data is taken to be on the "
+            "weather's clock; set `time_zone` in [economics] to apply the tariff's hours there."
+        )
+        return data
     if start.tz and start.tz.utcoffset(None) is not None and not is_result_folder(source.file):
         data = data_flows(source.model_copy(update={"tz": str(name)}), pv=study.pv, weather=study.weather)
     elif not study.weather:

@@ -180,7 +180,7 @@ def _model_pv(data: DataFlows, site: Weather, pv: PVSystem, source: DataSource) 
     elif not data.zone_known and standard_hours != site.utc_offset_hours:
         cause = "the stamps show summer time but not their zone, which modelled PV needs"
         raise InputError(cause, file=source.file, remedy="Give --tz.")
-    elif standard_hours and abs(standard_hours - site.utc_offset_hours) > 1:
+    elif start.tz is not dt.UTC and abs(standard_hours - site.utc_offset_hours) > 1:
         data.notes.warn(f"The data is in {start.tz}, but the weather in {site.zone}. Check that they are of one place.")
     data.notes.decide(
         f"PV is modelled: {pv.kwp:g} kWp in the weather of {site.name}, matched by calendar day and hour."

@@ -129,6 +129,15 @@ def test_modelled_pv_follows_the_file_s_clock(tmp_path, tz, brightest):
     assert 3.5 < pv.sum() / 5 / 60 < 4.6
 
 
+def test_a_far_tariff_or_zone_does_not_move_modelled_pv_unremarked(tmp_path):
+    (tmp_path / "evening.toml").write_text(EVENING.replace("America/Sao_Paulo", "Europe/Lisbon"))
+    path = meter(tmp_path, load_kw=LOAD)
+    priced = eplugin.analyse(path, MIAMI, pv={"kwp": 5}, economics={"tariff": tmp_path / "evening.toml"})
+    assert priced.flows["pv_kwh"].idxmax().hour in (11, 12, 13)
+    assert any("far from the weather" in warning for warning in priced.warnings)
+    assert "of one place" in eplugin.analyse(path, MIAMI, pv={"kwp": 5}, tz="Europe/Lisbon").warnings[0]
+
+
 def test_district_cooling_joins_the_load(tmp_path):
     path = meter(tmp_path, load_kw=LOAD, pv_kw=PV, cooling_kw=[6] * 72)
     kwh = eplugin.analyse(path, cooling="cooling", cooling_cop=3).energy_kwh
