@@ -14,7 +14,7 @@ from eplugin.engine.harvest import Harvest, harvest
 from eplugin.engine.process import start_engine
 from eplugin.live.plugin import Plugin
 from eplugin.solar.epw import Weather, write_for_engine
-from eplugin.solar.source import generated_note, load_weather
+from eplugin.solar.source import load_weather
 from eplugin.study.outcome import Outcome
 from eplugin.study.prepare import Prepared, house_of, open_model, prepare, with_default_grid
 from eplugin.study.runs.finished import ModelFacts, Run
@@ -42,9 +42,9 @@ def weather_of(study: Study) -> Weather:
 
 
 def weather_warnings(weather: Weather) -> list[str]:
-    from eplugin.solar.check import check_weather
+    from eplugin.solar import check  # it imports pvlib, which can wait until the engine is running
 
-    return [*generated_note(weather), *(finding.message for finding in check_weather(weather))]
+    return check.weather_warnings(weather)
 
 
 def ready_to_run(study: Study, weather: Weather, plugins: Sequence[Plugin] = ()) -> Prepared:

@@ -18,9 +18,8 @@ def describe(parameters: Sequence[Parameter], fit: Fit, notes: Notes) -> tuple[l
         value = parameter.at(share) if bound is None else getattr(parameter, bound)
         if parameter.before is not None and not parameter.low <= parameter.before <= parameter.high:
             notes.warn(f"The study has `{parameter.name}` at {parameter.before:g}, which is outside its bounds.")
-        elif parameter.before is not None and not known.has_effect and parameter.at(fit.start[index]) == value:
-            value = parameter.before
         error = known.standard_error and known.standard_error * (parameter.high - parameter.low)
+        bound = bound if known.has_effect else None
         if bound:
             notes.warn(
                 f"`{parameter.name}` ended on its {'lower' if bound == 'low' else 'upper'} bound, {value:g}. Widen the "

@@ -49,7 +49,8 @@ class ArrayModel:
 class BuildingModel:
     """The study's model in the engine. `study` is on the calendar of the measurements, so that weekdays agree."""
 
-    step = 0.02
+    step = 0.05
+    """Thermostats and windows switch at thresholds, so the effect of a smaller change is mostly noise."""
 
     def __init__(
         self, study: Study, weather: Weather, measured_year: int | None, executor: Executor, progress: Progress | None

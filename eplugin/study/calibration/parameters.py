@@ -37,6 +37,8 @@ class Parameter:
     high: float
     factor: bool
     before: float | None
+    sets: frozenset[Place]
+    """What it changes in the study or the model, however the name spells it."""
 
     @property
     def acts_on_pv(self) -> bool:
@@ -87,13 +89,18 @@ def find_parameters(study: Study, weather: Weather, bounds: dict[str, Bounds]) -
         low, high = (float(str(end).removeprefix("*")) for end in ends)
         factor = isinstance(ends[0], str)
         try:
-            place, before = _in_model(study, weather, name, factor) if "/" in name else _in_study(study, weather, name)
+            if "/" in name:
+                place: Place = ("edits", name)
+                sets, before = _in_model(study, weather, name, factor)
+            else:
+                place, before = _in_study(study, weather, name)
+                sets = frozenset([("pv", "inverter_kw") if place == ("pv", "dc_ac_ratio") else place])
             if factor and place[0] != "edits":
                 raise InputError("factors are for fields of the model", remedy="Give its lowest and highest value.")
             if before is not None and place[-1] == "azimuth":
                 before -= 360 * round((before - (low + high) / 2) / 360)
-            parameter = Parameter(name=name, place=place, low=low, high=high, factor=factor, before=before)
-            if twin := next((each for each in parameters if _setting(each) == _setting(parameter)), None):
+            parameter = Parameter(name=name, place=place, low=low, high=high, factor=factor, before=before, sets=sets)
+            if twin := next((each for each in parameters if each.sets & sets), None):
                 raise InputError(f"it sets the same thing as `{twin.name}`", remedy="Leave one of them out.")
             for end in (low, high):
                 with_values(study, [parameter], [end])
@@ -101,10 +108,6 @@ def find_parameters(study: Study, weather: Weather, bounds: dict[str, Bounds]) -
             raise InputError(error.cause, file=error.file, place=f"parameter `{name}`", remedy=error.remedy) from None
         parameters.append(parameter)
     return parameters
-
-
-def _setting(parameter: Parameter) -> Place:
-    return ("pv", "inverter_kw") if parameter.place == ("pv", "dc_ac_ratio") else parameter.place
 
 
 def _in_study(study: Study, weather: Weather, name: str) -> tuple[Place, float | None]:
@@ -148,25 +151,26 @@ def _of(array: PVArray, latitude: float) -> list[tuple[str, float]]:
     return list(zip(_OF_ARRAY, (array.kwp, *(() if array.surface else array.orientation(latitude))), strict=False))
 
 
-def _in_model(study: Study, weather: Weather, name: str, factor: bool) -> tuple[Place, float | None]:
+def _in_model(study: Study, weather: Weather, name: str, factor: bool) -> tuple[frozenset[Place], float | None]:
     if study.model is None:
         raise InputError("this is a field of a model, and the study has none", remedy="Give an IDF or epJSON file.")
     model = open_model(study, weather)
     objects, field = find_field(model, name)
     _check_numeric(model.document.schema.get_field_schema(objects[0].obj_type, field) or {})
+    sets: frozenset[Place] = frozenset((each.obj_type, each.name, field) for each in objects)
     apply_edits(model, study.edits)
     if factor:
         own = str(study.edits.get(name, "*1")).strip()
         if not own.startswith("*"):
             raise InputError(f"[edits] already sets it to {own}", remedy="Give its lowest and highest value.")
-        return ("edits", name), float(own[1:])
+        return sets, float(own[1:])
     numbers = [value for each in objects if isinstance(value := each.data.get(field), int | float)]
     if len(set(numbers)) > 1:
         raise InputError(
             f"its objects have values from {min(numbers):g} to {max(numbers):g}, and one value would replace them all",
             remedy='Fit a factor, with bounds like ["*0.5", "*2"], or name one object.',
         )
-    return ("edits", name), float(numbers[0]) if numbers else None
+    return sets, float(numbers[0]) if numbers else None
 
 
 def _check_numeric(schema: dict[str, Any]) -> None:

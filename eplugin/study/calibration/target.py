@@ -85,6 +85,8 @@ class Target:
 
     def mistakes(self, flows: pd.DataFrame, names: Sequence[str]) -> list[Mistake]:
         """A time shift or a unit slip, which a fit would hide in the parameters."""
+        # A small change in the load can multiply the export, which would look like a wrong unit.
+        names = [name for name in names if name != "exported"] or names
         pairs = self._pairs(names, simulated=self.matched(flows, names))
         by_hour = self.interval == "hourly"
         return likely_mistakes(self.data, self.on_dates(flows) if by_hour else None, pairs, list(names))
@@ -136,7 +138,7 @@ def make_target(
     data: DataFlows, settings: Calibration, simulated_hours: pd.DatetimeIndex, *, typical: bool, notes: Notes
 ) -> Target:
     """Split the rows that a simulation of these hours will cover. Nothing has to be simulated to find a bad period."""
-    cover = pd.DataFrame({"hours": 1.0}, simulated_hours)
+    cover = pd.DataFrame({"hours": 1.0, "load_kwh": 0.0}, simulated_hours)
     cover = on_dates_of(cover, data.flows) if typical else cover
     rows = align(data.flows, cover)[0] if len(cover) else cover
     if rows.empty:
@@ -150,9 +152,8 @@ def make_target(
     periods = {"fit": fit_on, "score": settings.score_on}
     given = {name: _within(rows, period) for name, period in periods.items() if period}
     masks = {name: given[name] if name in given else ~next(iter(given.values())) for name in periods}
-    rest = {(ODD_MONTHS,): EVEN_MONTHS, (EVEN_MONTHS,): ODD_MONTHS}.get(
-        fit_on or settings.score_on or (), "the other days"
-    )
+    stated = ", ".join(fit_on or settings.score_on or ())
+    rest = {ODD_MONTHS: EVEN_MONTHS, EVEN_MONTHS: ODD_MONTHS}.get(stated, "the other days")
     days = {name: ", ".join(period) if period else rest for name, period in periods.items()}
     if (both := masks["fit"] & masks["score"]).any():
         cause = f"`fit_on` and `score_on` both hold {starts(rows)[both][0]:%Y-%m-%d}"

@@ -16,7 +16,7 @@ from eplugin.engine.harvest import Harvest
 from eplugin.solar.epw import Weather
 from eplugin.study.runs.cache import RunCache
 from eplugin.study.runs.finished import ModelFacts, Run
-from eplugin.study.runs.job import POLL_SECONDS, Job, make_job, weather_file
+from eplugin.study.runs.job import POLL_SECONDS, Job, as_failure, make_job, weather_file
 from eplugin.study.runs.packing import unpack
 from eplugin.study.runs.pools import open_pool
 from eplugin.study.settings import Study
@@ -172,7 +172,7 @@ class Executor:
 
 
 def _advance(task: _Task, study: Study) -> list[Job] | Run | Failure:
-    harvests = []
+    harvests: list[Harvest] = []
     for key in reversed(task.keys or ()):
         if isinstance(result := task.results[key], EpluginError):
             return Failure(study, result)
@@ -182,8 +182,8 @@ def _advance(task: _Task, study: Study) -> list[Job] | Run | Failure:
     except StopIteration as end:
         run: Run = end.value(cached=task.cached)
         return run
-    except EpluginError as error:
-        return Failure(study, error.with_traceback(None))
+    except Exception as error:
+        return Failure(study, as_failure(error))
 
 
 def run_all(

@@ -78,7 +78,7 @@ def make_job(prepared: Prepared, weather: File, utc_offset_hours: float) -> Job:
     folder = ScratchFolder()
     model_name = prepared.model.write(folder.path).name
     files = {file.name: File.read(file) for file in folder.path.iterdir()} | {_WEATHER: weather}
-    recipes, elsewhere = [], []
+    recipes, elsewhere = [], list[str]()
     origins: dict[str, str] = {}
     for recipe in prepared.recipes:
         if recipe.file:
@@ -88,7 +88,7 @@ def make_job(prepared: Prepared, weather: File, utc_offset_hours: float) -> Job:
             place = next((name for name in origins if origins[name] == root), f"plugins-{len(origins) + 1}")
             origins[place] = root
             files |= {f"{place}/{file.relative_to(root).as_posix()}": File.read(file) for file in needed.beside}
-            elsewhere += [File.read(file).digest for file in needed.elsewhere]
+            elsewhere += map(_digest, needed.elsewhere)
             recipe = recipe._replace(file=f"{place}/{Path(recipe.file).relative_to(root).as_posix()}")
         recipes.append(recipe)
     digests = sorted((name, file.digest) for name, file in files.items())
@@ -105,6 +105,11 @@ def make_job(prepared: Prepared, weather: File, utc_offset_hours: float) -> Job:
         model_path=prepared.model.path,
         origins=origins,
     )
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _described(value: object) -> object:
@@ -125,14 +130,23 @@ def run_job(job: Job, abandoned: Callable[[], bool]) -> bytes | EpluginError:
     folder = ScratchFolder()
     try:
         return _simulate(job, folder.path, abandoned)
-    except (EpluginError, OSError) as error:
-        message = str(error)
+    except Exception as error:
+        failure = as_failure(error)
+        message = str(failure)
         for place, origin in job.origins.items():
             message = message.replace(str(folder.path / place), origin)
-        kind = next((kind for kind in (InputError, PluginError) if isinstance(error, kind)), SimulationError)
+        kind = next((kind for kind in (InputError, PluginError) if isinstance(failure, kind)), SimulationError)
         return kind(message)
     finally:
         folder.remove()
+
+
+def as_failure(error: Exception) -> EpluginError:
+    """Whatever stops one run must not stop the others."""
+    if isinstance(error, EpluginError):
+        return error.with_traceback(None)
+    advice = "" if isinstance(error, OSError | MemoryError) else " Please report this."
+    return SimulationError(f"The run failed with {type(error).__name__}: {error}.{advice}")
 
 
 def _simulate(job: Job, folder: Path, abandoned: Callable[[], bool]) -> bytes:

@@ -41,7 +41,7 @@ def unpack(packed: bytes, key: str) -> Harvest:
         contents = json.loads(archive.read(_CONTENTS))
         if contents["key"] != key:
             raise ValueError("these are the tables of another run")
-        tables = {}
+        tables: dict[str, Any] = {}
         for name, table in contents["tables"].items():
             stamps = np.frombuffer(archive.read(f"{name}.steps"), "<i8").cumsum().view("datetime64[ns]")
             start = pd.DatetimeIndex(stamps, name=table["index"]).tz_localize("UTC")

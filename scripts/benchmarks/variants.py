@@ -1,0 +1,47 @@
+"""Building variants on two cores against one: the whole command, by the clock, so the machine must be quiet."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from eplugin.study.runs.pools import cores
+from tests.support import MIAMI
+
+VARIANTS = ["--house", "wall_u=0.15:0.45:0.1", "--house", "glazing_shgc=0.3,0.5", "--timestep", "4"]
+
+
+def _sweep(folder: Path, workers: int) -> tuple[float, dict[str, int]]:
+    """The command is held to as many cores as it has workers, where the system can do that."""
+
+    def hold() -> None:
+        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:workers])
+
+    command = [sys.executable, "-m", "eplugin", "sweep", "eko-house", "-w", MIAMI, *VARIANTS, "--json"]
+    began = time.perf_counter()
+    done = subprocess.run(
+        [*command, "--workers", str(workers), "-o", folder / "result"],
+        env=os.environ | {"EPLUGIN_CACHE": str(folder / f"cache-{workers}")},
+        preexec_fn=hold if hasattr(os, "sched_setaffinity") else None,
+        stdout=subprocess.PIPE,
+        check=True,
+    )
+    return time.perf_counter() - began, json.loads(done.stdout)["sweep"]["runs"]
+
+
+def run() -> list[tuple[str, str, str]]:
+    if cores() < 2:
+        return [("building variants, two cores against one", "not run: there is one core", "≥ 1.7×")]
+    with tempfile.TemporaryDirectory() as scratch:
+        (one, runs), (two, _), (again, reused) = (_sweep(Path(scratch), workers) for workers in (1, 2, 2))
+    return [
+        (
+            f"{runs['simulated']} variants of the Ekó house, a year each, two cores against one",
+            f"{one / two:.2f}× ({two:.0f} s, {one:.0f} s)",
+            "≥ 1.7×",
+        ),
+        ("the same sweep again, from the cache", f"{again:.1f} s, {reused['simulated']} simulated", "0 simulated"),
+    ]
