@@ -23,7 +23,7 @@ Row = Mapping[Any, Any]
 # The heading of each axis, and how a value reads in a sentence.
 _AXES = {
     "variant": ("Variant", "{}"),
-    "pv_kwp": ("kWp", "{:g} kWp"),
+    "pv_kwp": ("kWp", "{:.5g} kWp"),
     "tilt": ("Tilt", "tilt {:.4g}°"),
     "azimuth": ("Azimuth", "azimuth {:g}°"),
     "east_west": ("East share", "east-west ({:.0%} east)"),
@@ -124,6 +124,8 @@ def sweep_tables(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame] 
     if sweep["smallest_plus_energy"] and sweep["smallest_plus_energy"] != sweep["shown"]:
         designs["Smallest plus-energy"] = sweep["smallest_plus_energy"]
     names = [name for name in dict.fromkeys((*_OF_THE_BEST, *_OF_THE_BEST_TOO, goal)) if name in sweep["shown"]]
+    if not any("roof" in each["rule"] for each in sweep["constraints"]):
+        names = [name for name in names if name != "roof_m2"]
     figures = (
         [column_label(name), *(column_value(name, row[name], currency) for row in designs.values())] for name in names
     )
@@ -139,6 +141,7 @@ def sweep_tables(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame] 
         ranked = tables["variants"].sort_values(goal, ascending=sweep["objective"]["goal"] == "min")
         columns = [
             "variant",
+            *["pv_kwp"] * (ranked["pv_kwp"].nunique() > 1),
             *axes,
             "load_kwh",
             "load_cover_factor",
@@ -197,7 +200,8 @@ def _listed(title: str, rows: pd.DataFrame, columns: Sequence[str], currency: st
     listed = table([f"{column_label(name)} {units.get(name, '')}".strip() for name in names], cells)
     for column, name in zip(listed.columns, names, strict=True):
         column.overflow = "fold"  # in a narrow terminal, nothing is cut off
-        column.max_width = None if name in ("variant", "tariff", "surface") else 13
+        column.no_wrap = name in ("tariff", "surface") and rows[name].str.len().max() < 30
+        column.max_width = None if name in ("variant", "tariff", "surface") else 11
     part = f" ({len(places)} of {len(rows):,})" if len(places) < len(rows) else ""
     return [Text(f"{title}{part}", style="bold"), listed]
 

@@ -48,7 +48,7 @@ def answer(table: pd.DataFrame, study: Study, sweep: Sweep) -> Answer:
     rules = _constraints(table, study, sweep)
     feasible = np.logical_and.reduce([np.ones(len(table), dtype=bool), *rules.values()])
     cost = "investment" if "investment" in table else "pv_kwp"
-    objective = sweep.objective or _usual_objective(table)
+    objective = sweep.objective or _usual_objective(table, sweep)
     _require(table, objective)
     order, eligible = _ranking(table, objective, cost)
     best = _first(table, order, feasible & eligible)
@@ -77,9 +77,13 @@ def answer(table: pd.DataFrame, study: Study, sweep: Sweep) -> Answer:
     return found
 
 
-def _usual_objective(table: pd.DataFrame) -> str:
-    """NPV measures PV against the same tariff without it. It is highest under the dearest, so it cannot choose one."""
-    if "tariff" in table and table["tariff"].nunique() > 1:
+def _changes_the_building(sweep: Sweep) -> bool:
+    return any(len(axis) > 1 for axis in (*sweep.house.values(), *sweep.edits.values()))
+
+
+def _usual_objective(table: pd.DataFrame, sweep: Sweep) -> str:
+    """NPV is highest under the dearest tariff and in the most wasteful building, so it cannot choose between them."""
+    if "tariff" in table and (table["tariff"].nunique() > 1 or _changes_the_building(sweep)):
         return "cost_with_bills" if "npv" in table else "bill_with_pv"
     if "npv" in table:
         return "npv"
@@ -176,7 +180,7 @@ def _cautions(table: pd.DataFrame, found: Answer, sweep: Sweep) -> list[str]:
                 f"`{found.objective}` compares PV with no PV under the same tariff, so it favours a dear tariff. To "
                 'choose a tariff, use the objective "cost_with_bills".'
             )
-        if any(len(axis) > 1 for axis in (*sweep.house.values(), *sweep.edits.values())):
+        if _changes_the_building(sweep):
             notes.append(
                 f"`{found.objective}` is that of each variant's PV and battery. It counts neither what a change of "
                 'the building saves nor what it costs. To compare buildings, use the objective "cost_with_bills".'

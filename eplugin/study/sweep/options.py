@@ -42,6 +42,8 @@ def sort_options(source: Any, options: Mapping[str, Any]) -> tuple[Any, dict[str
         keys["data"] = {**keys.get("data", {}), **{key: keys.pop(key) for key in own}}
         if not in_file:
             keys["data"]["file"], source = source, None
+    elif for_data := [key for key, value in keys.pop("data", {}).items() if value is not None and key != "pv_file"]:
+        raise InputError(f"`{min(for_data)}` is for measured data, and this is a model", remedy="Leave it out.")
     if "tariff" in keys:
         keys.setdefault("economics", {})["tariff"] = keys.pop("tariff")
     sweep = keys.pop("sweep", {})

@@ -42,8 +42,8 @@ class Plan:
             "data": "Every design was matched with the measured load.",
             "own": f"{once}; batteries and tariffs were applied to its flows.",
             "planes": f"{once}. The PV is unshaded, and was modelled and matched outside the engine.",
-            "surface": "The building shades the PV, so the engine ran for each surface and inverter ratio. Sizes, "
-            "batteries and tariffs were applied to its flows.",
+            "surface": "The building shades the PV, so the engine ran for each surface and inverter ratio, with "
+            "1 kWp. Sizes, batteries and tariffs were applied to its flows.",
             "each": f"Each design was simulated in the engine, because {self.why}.",
         }[self.kind]
 

@@ -26,7 +26,7 @@ from eplugin.study.sweep.evaluate import evaluate, figures_of
 from eplugin.study.sweep.plan import Task, plan_for, tasks_of
 from eplugin.study.sweep.sources import Source, measured_source
 from eplugin.study.sweep.table import designs_table, unswept
-from eplugin.study.sweep.variants import variants_of
+from eplugin.study.sweep.variants import in_words, variants_of
 
 BEST = "best.toml"
 _MOST_NOTES = 20
@@ -154,14 +154,17 @@ class _Sweep:
 
     def _label(self, task: Task) -> str:
         own = {} if len(task.systems) == len(self._systems) else rows_of(task.systems.iloc[:1])[0]
-        words = [f"{axis} = {value}" for axis, value in own.items() if task.systems[axis].nunique() == 1]
+        shared = [axis for axis in own if task.systems[axis].nunique() == 1 < len(getattr(self.sweep, axis))]
+        words = [f"{axis} = {in_words(own[axis])}" for axis in shared]
         return ", ".join(filter(None, [self._variants[task.variant].label, *words]))
 
     def _failures(self) -> list[str]:
         if not self._failed:
             return []
         labels = [label for label, _ in self._failed.values()]
-        return [f"{len(labels):,} failed and are left out: {'; '.join(labels[:5])}{'; ...' * (len(labels) > 5)}."]
+        return [
+            f"{len(labels):,} failed, left out of the designs: {'; '.join(labels[:5])}{'; ...' * (len(labels) > 5)}."
+        ]
 
     def _on_prices(self, table: pd.DataFrame, design: Design) -> list[str]:
         """What the best design's own warnings do not say, since it has one tariff and may have no battery."""
@@ -188,12 +191,12 @@ class _Sweep:
         def row(design: int | None) -> dict[Any, Any] | None:
             return None if design is None else {"design": design, **table.loc[[design]].iloc[0].to_dict()}
 
-        counts = {axis: int(table[axis].nunique()) for axis in ("variant", *AXES) if axis in table}
-        swept = {"variant", *self._systems, *self._prices[0]}
+        counts = {"variant": len(self._variants)} | {axis: len(getattr(self.sweep, axis, ())) for axis in AXES}
+        counts["tariff"] = len({price.get("tariff") for price in self._prices})
         return {
             "designs": len(table),
             "feasible": int(table["feasible"].sum()),
-            "axes": {axis: count for axis, count in counts.items() if count > 1 and axis in swept},
+            "axes": {axis: count for axis, count in counts.items() if count > 1},
             "objective": {"column": found.objective, "goal": GOALS[found.objective]},
             "constraints": [{"rule": rule, "met_by": count} for rule, count in found.constraints.items()],
             "best": row(found.best),

@@ -16,7 +16,7 @@ from eplugin.study.sweep.columns import AXES, ENERGIES, LAPSED, MONEY, SWEPT_IND
 from eplugin.study.sweep.designs import Design, pv_of
 from eplugin.study.sweep.settings import Sweep
 from eplugin.study.sweep.sources import Source
-from eplugin.study.sweep.variants import Variant
+from eplugin.study.sweep.variants import Variant, in_words
 
 
 def unswept(source: Source, systems: pd.DataFrame) -> dict[str, float]:
@@ -68,7 +68,7 @@ def designs_table(
 def _spread(values: Any, places: Any) -> Any:
     column = pd.Series(values)
     numeric = pd.api.types.is_numeric_dtype(column)
-    return (column.to_numpy() if numeric else np.array([str(value) for value in values], dtype=object))[places]
+    return (column.to_numpy() if numeric else np.array(list(map(in_words, values)), dtype=object))[places]
 
 
 def roof_needed(table: pd.DataFrame, sweep: Sweep) -> tuple[Floats, Any]:

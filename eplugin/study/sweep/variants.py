@@ -21,6 +21,10 @@ _HOUSE = "house."
 Axes = dict[str, tuple[Any, ...] | str]
 
 
+def in_words(value: object) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
 @dataclass(frozen=True)
 class Variant:
     """`values` go into the study, by column of designs.csv. `shown` holds those that vary, as users read them."""
@@ -30,10 +34,8 @@ class Variant:
 
     @property
     def label(self) -> str:
-        words = {key: f"{value:g}" if isinstance(value, float) else str(value) for key, value in self.shown.items()}
-        return ", ".join(
-            word if key == "weather" else f"{key.removeprefix(_HOUSE)} = {word}" for key, word in words.items()
-        )
+        words = {key.removeprefix(_HOUSE): in_words(value) for key, value in self.shown.items()}
+        return ", ".join(word if key == "weather" else f"{key} = {word}" for key, word in words.items())
 
     def applied_to(self, study: Study) -> Study:
         """The study of this variant. A value that is not allowed raises InputError."""

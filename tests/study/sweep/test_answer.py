@@ -100,14 +100,7 @@ def test_the_cheaper_tariff_wins_though_pv_saves_less_under_it(fortnight, tmp_pa
 
 def test_steep_rows_need_more_of_a_flat_roof(fortnight):
     # Modules of 2 × 1 m on 10 × 10 m: 10 rows lie flat. At 30°, with the sun at 30°, the pitch is 1.732 m: 6 rows.
-    roof = {
-        "blocks": [[10, 10]],
-        "east_west_tilt": 20,
-        "module_wp": 400,
-        "module_width_m": 2,
-        "module_slope_m": 1,
-        "sun_altitude": 30,
-    }
+    roof = {"blocks": [[10, 10]], "module_wp": 400, "module_width_m": 2, "module_slope_m": 1, "sun_altitude": 30}
     axes = {"pv_kwp": "10:24:2", "tilt": [0, 30], "east_west": [0, 0.5]}
     designs = eplugin.sweep(fortnight, MIAMI, flat_roof=roof, **axes).tables["designs"]
     largest = designs.query("feasible").groupby(["tilt", "east_west"])["pv_kwp"].max().to_dict()

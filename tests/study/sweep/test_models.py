@@ -1,5 +1,6 @@
 """Sweeps on models, against full co-simulations."""
 
+import idfkit
 import pandas as pd
 import pytest
 
@@ -146,6 +147,21 @@ def test_house_parameters_with_one_out_of_bounds():
     run = eplugin.run("eko-house", MIAMI, house={"glazing_shgc": 0.7, "wall_u": 0.4}, timestep=4, **DAYS)
     assert_row_is(designs.loc[2], run)
     assert designs.loc[1, "load_kwh"] < designs.loc[2, "load_kwh"]
+
+
+def test_the_thriftier_building_wins_though_pv_earns_less_on_it(tmp_path):
+    economics = {"buy_price": 0.2, "capex_per_wp": 1, "extrapolate": True, "years": 10}
+    result = eplugin.sweep(box(tmp_path), MIAMI, edits={PLUGS: [500, 2000]}, pv_kwp=1, economics=economics, **DAYS)
+    assert result.tables["designs"]["npv"].is_monotonic_increasing
+    assert result.summary["sweep"]["best"][PLUGS] == 500
+
+
+def test_a_model_in_memory_goes_into_the_result_with_the_winner_s_sensitivity(tmp_path):
+    keys = {"economics": {"buy_price": 0.2, "capex_per_wp": 1, "extrapolate": True, "years": 5}, "sensitivity": {}}
+    model = idfkit.load_idf(str(box(tmp_path)))
+    result = eplugin.sweep(model, MIAMI, pv_kwp=[0.5, 1], output=tmp_path / "out", **keys, **DAYS)
+    assert result.summary["sensitivity"]
+    assert_near_co_simulation(result.summary["sweep"]["best"], eplugin.run(tmp_path / "out" / "best.toml"))
 
 
 def test_options_are_laid_over_a_study_file(tmp_path):
