@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Protocol
 
-from eplugin import __version__
 from eplugin.report.page.blocks import Answer, Block, Chart, Notes, Sections, Summary
 from eplugin.report.page.html import figure_json, notebook_html, page_html
 from eplugin.report.page.plot import titled
@@ -65,7 +64,7 @@ def _failure(what: str, error: Exception) -> str:
 def _sections(outcome: Outcome) -> tuple[dict[str, list[Block]], dict[str, str]]:
     """The blocks of each section that has any, and each chart's JSON."""
     sections: dict[str, list[Block]] = {}
-    figures = {}
+    figures: dict[str, str] = {}
     for title, builders in _kind(outcome.summary).SECTIONS.items():
         for build in builders:
             try:
@@ -84,7 +83,7 @@ def report_html(outcome: Outcome) -> str | None:
         return None
     try:
         label, notes = _KINDS[summary["kind"]][1], summary.get("warnings", ())
-        return page_html(label, _titled_answer(outcome), notes, *_sections(outcome), __version__)
+        return page_html(label, _titled_answer(outcome), notes, *_sections(outcome), summary["eplugin"])
     except Exception as error:
         _failure("report.html", error)
         return None

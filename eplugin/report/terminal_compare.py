@@ -12,22 +12,10 @@ from rich.table import Table
 from eplugin.core.indices import INDICES
 from eplugin.report.terminal import console, say, say_saved, table, warn
 from eplugin.report.terminal_economics import FIGURES, number_text
-from eplugin.report.wording import ENERGY_LABELS, amount, index_value, value_text, with_unit
+from eplugin.report.wording import ENERGY_LABELS, MAIN_INDICES, amount, index_value, value_text, with_unit
 
 Summary = Mapping[str, Any]
 
-_MAIN_INDICES = (
-    "plus_energy",
-    "load_cover_factor",
-    "supply_cover_factor",
-    "yearly_balance_coverage",
-    "peak_import_kw",
-    "peak_export_kw",
-    "import_dimensioning_rate",
-    "export_dimensioning_rate",
-    "final_yield_h",
-    "performance_ratio",
-)
 _BILLS = {"bill_without_pv": "Bill without PV", "bill_with_pv": "Bill with PV", "saving": "Saving"}
 _INVESTMENT = ("investment", "npv", "irr", "simple_payback_years", "discounted_payback_years", "lcoe")
 _MOST_INPUTS = 60
@@ -92,7 +80,7 @@ def comparison_tables(summary: Summary) -> list[Table]:
     tables = [
         _table("System", results, [row for row in setting if set(row[1:]) != {"–"}]),
         _table("Energy, kWh", results, energy),
-        indices_table(summary, _MAIN_INDICES),
+        indices_table(summary, ("plus_energy", *MAIN_INDICES)),
     ]
     return tables + ([_money(results)] if any(one["economics"] for one in each) else [])
 

@@ -23,6 +23,20 @@ ENERGY_LABELS = {
     "discharge": "Out of storage",
     "curtailed": "Curtailed",
 }
+MAIN_FLOWS = ("load", "pv", "self_consumed", "imported", "exported")
+"""These are shown even where they are zero."""
+MAIN_INDICES = (
+    "load_cover_factor",
+    "supply_cover_factor",
+    "behaviour_ratio",
+    "peak_load_kw",
+    "peak_import_kw",
+    "peak_export_kw",
+    "import_dimensioning_rate",
+    "export_dimensioning_rate",
+    "final_yield_h",
+    "performance_ratio",
+)
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 """In English whatever the locale."""
 _HOURS_IN_A_YEAR = 8760

@@ -12,7 +12,7 @@ from markupsafe import escape
 import eplugin
 from eplugin.core.indices import INDICES
 from eplugin.report.page.plot import FLOW_COLOURS
-from tests.report.results import MARKUP, meter, saved, strictly
+from tests.report.results import LONG_MARKUP, MARKUP, meter, saved, strictly
 from tests.report.test_browser import CHARTS
 from tests.support import MIAMI
 
@@ -84,7 +84,7 @@ def test_the_flow_diagram_and_the_day_balance_with_a_battery(results):
     ("zone", "summer_day", "title", "months"),
     [
         ("-05:00", 172, "A typical day, June to August", (6, 7, 8)),
-        ("+10:00", 355, "A typical day, December to February", (12, 1, 2)),
+        ("+10:00", 355, "A typical summer day", (12, 1, 2)),
         ("Australia/Sydney", 355, "A typical summer day", (12, 1, 2)),
     ],
 )
@@ -170,7 +170,14 @@ def test_the_sweep_charts_pass_through_the_best_designs(results):
     for tilt, rows in allowed.groupby("tilt"):
         line = traces(figure)[f"{tilt:g}"]
         assert line.y[(line.x >= 1) & (line.x <= 5)] == pytest.approx(rows.groupby("pv_kwp")["npv"].max().to_numpy())
-    assert set(traces(figure)["Breaks a constraint"].x) == {6}
+    assert set(traces(figure)["Ruled out"].x) == {6}
+
+
+def test_no_pv_does_not_pass_for_the_quickest_payback(results):
+    axes = {"pv_kwp": [0, 2], "azimuth": [90, 180], "objective": "payback"}
+    result = eplugin.sweep(results.meter, MIAMI, load=LONG_MARKUP, unit="kW", economics=results.economics, **axes)
+    designs = result.tables["designs"].query("pv_kwp == 2").sort_values("azimuth")
+    assert list(result.figures["best_by_azimuth"].data[0].y) == list(designs["discounted_payback_years"])
 
 
 def test_the_polar_chart_has_north_up_and_east_right():

@@ -40,7 +40,10 @@ def _search(outcome: Outcome) -> Iterator[Block]:
         plot.dots("Each trial", number[rows], error[rows], plot.PALETTE[4]),
         plot.line("Lowest so far", number[rows], np.fmin.accumulate(error)[rows], plot.MAIN, shape="hv", mode="lines"),
     ]
-    x, y = plot.axis("Trial", "number", zeroline=False), plot.from_zero("Relative RMS error", "%")
+    x, y = (
+        plot.axis("Trial", "number", zeroline=False, nticks=min(len(error), 8)),
+        plot.from_zero("Relative RMS error", "%"),
+    )
     note = "The error of each set of values that was tried, in the period that was fitted to."
     yield Chart("search", "The search", note, plot.figure(traces, x, y, height=280))
 

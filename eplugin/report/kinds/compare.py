@@ -90,7 +90,11 @@ def _months(outcome: Outcome) -> Iterator[Block]:
         return
     # Results of different years share calendar months, unless one of them holds a month twice.
     if pd.MultiIndex.from_arrays([monthly.index.get_level_values("result"), of_year]).is_unique:
-        ticks = {"tickvals": list(range(12)), "ticktext": [month[:3] for month in MONTHS], "tickfont": {"size": 11}}
+        ticks: Spec = {
+            "tickvals": list(range(12)),
+            "ticktext": [month[:3] for month in MONTHS],
+            "tickfont": {"size": 11},
+        }
         x, across = of_year, plot.axis("Month", showgrid=False, zeroline=False, **ticks)
     else:
         x, across = months.astype("datetime64[s]"), plot.time_axis("Month", "%b %Y")

@@ -36,7 +36,11 @@ def answer(summary: Summary) -> Answer:
         Tile("On the best plane", amount(best["irradiation_kwh_m2"]), _unit(summary)),
         Tile("Loss when horizontal", percent(flat["loss"]), f"{amount(flat['irradiation_kwh_m2'])} {_unit(summary)}"),
     ]
-    context = [f"Latitude {site['latitude']:g}°", f"from {file_name(site['source'])}", "without shading"]
+    context = [
+        f"Latitude {abs(site['latitude']):g}° {'S' if site['latitude'] < 0 else 'N'}",
+        f"from {file_name(site['source'])}",
+        "without shading",
+    ]
     headline = f"The best plane {plane}, and receives {amount(best['irradiation_kwh_m2'])} {_unit(summary)}."
     return Answer(site["name"], context, headline, tiles)
 

@@ -201,6 +201,6 @@ def figure(traces: Iterable[Spec], x: Spec | None = None, y: Spec | None = None,
 def titled(chart: Spec, title: str) -> Spec:
     """A figure to stand alone, without the page's heading over it."""
     layout = chart["layout"]
-    heading = {"text": literal(title), "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 12}, "font": {"color": INK}}
+    heading = {"text": literal(title), "x": 0.01, "y": 1 - 26 / (layout["height"] + 90), "font": {"color": INK}}
     room = {"height": layout["height"] + 90, "margin": layout["margin"] | {"t": 90}}
     return {"data": chart["data"], "layout": layout | room | {"title": heading, "template": {}}}

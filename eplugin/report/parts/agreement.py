@@ -94,7 +94,9 @@ def _scatter(flow: str, outcome: Outcome) -> Iterator[Block]:
         return
     interval = "hourly" if "hourly" in scores else "monthly"
     table = outcome.tables.get("pairs", outcome.tables["monthly"])
-    unit = "an hour" if interval == "hourly" else "an interval" if "pairs" in outcome.tables else "a month"
+    scored = interval == "hourly" or "pairs" not in outcome.tables  # else the line is that of other points
+    unit = {1: "an hour", 24: "a day"}.get(round(table["hours"].median()), "an interval")
+    unit = unit if "pairs" in outcome.tables else "a month"
     note = ""
     if fitted := next((name for name in ("fitted", "fitted_share") if name in table), None):
         table, note = table[table[fitted] < 1], "Only the period that the model was not fitted to. "
@@ -109,7 +111,7 @@ def _scatter(flow: str, outcome: Outcome) -> Iterator[Block]:
         plot.line("Equal", ends, ends, plot.MUTED, dash="dash", width=1.2, hoverinfo="skip"),
     ]
     fit = scores[interval]
-    if fit["slope"] is not None and unit != "an interval":
+    if fit["slope"] is not None and scored:
         line = fit["slope"] * ends + fit["intercept_kwh"]
         traces.append(plot.line("Regression", ends, line, plot.PALETTE[5], mode="lines", hoverinfo="skip"))
         sign, offset = "−" if fit["intercept_kwh"] < 0 else "+", amount(abs(fit["intercept_kwh"]))

@@ -12,10 +12,9 @@ from eplugin.report.page import plot
 from eplugin.report.page.blocks import Block, Chart, Table
 from eplugin.report.page.thinning import in_time
 from eplugin.report.parts.series import COVER_FACTORS, flow_bars, flow_line, main_flows, partial_months, present
-from eplugin.report.wording import ENERGY_LABELS, amount, percent
+from eplugin.report.wording import ENERGY_LABELS, MAIN_FLOWS, amount, percent
 from eplugin.study.outcome import Outcome
 
-_MAIN = ("load", "pv", "self_consumed", "imported", "exported")
 _HUB = "hub"
 _MOST_MONTHS = 36
 _NOISE_KWH = 1e-6
@@ -23,10 +22,10 @@ _NOISE_KWH = 1e-6
 
 def energy_flow(outcome: Outcome) -> Iterator[Block]:
     kwh = outcome.summary["energy_kwh"]
-    if all(kwh[flow] is not None for flow in _MAIN) and kwh["load"] and (kwh["pv"] or kwh["other_generation"]):
+    if all(kwh[flow] is not None for flow in MAIN_FLOWS) and kwh["load"] and (kwh["pv"] or kwh["other_generation"]):
         yield _sankey(kwh)
-    rows = [(label, amount(kwh[flow])) for flow, label in ENERGY_LABELS.items() if kwh[flow] or flow in _MAIN]
-    unknown = "A dash is a figure that the data does not determine." * any(kwh[flow] is None for flow in _MAIN)
+    rows = [(label, amount(kwh[flow])) for flow, label in ENERGY_LABELS.items() if kwh[flow] or flow in MAIN_FLOWS]
+    unknown = "A dash is a figure that the data does not determine." * any(kwh[flow] is None for flow in MAIN_FLOWS)
     yield Table("Energy over the period", ("", "kWh"), rows, unknown)
 
 
@@ -79,16 +78,19 @@ def monthly_balance(outcome: Outcome) -> Iterator[Block]:
         return
     table, x, months = plot.by_month(monthly)
     if summary["energy_kwh"]["self_consumed"] is None:
-        traces = [flow_bars(flow, x, table[f"{flow}_kwh"]) for flow in present(summary, *_MAIN)]
+        traces = [flow_bars(flow, x, table[f"{flow}_kwh"]) for flow in present(summary, *MAIN_FLOWS)]
         mode, note = "group", "The flows that the data determines."
     else:
         traces = [flow_bars(flow, x, table[f"{flow}_kwh"]) for flow in present(summary, "self_consumed", "imported")]
         traces += [flow_bars(flow, x, -table[f"{flow}_kwh"]) for flow in present(summary, "exported")]
         traces += [flow_line(flow, x, table[f"{flow}_kwh"]) for flow in present(summary, "load", "pv")]
-        mode, note = "relative", "What serves the load is above zero, and export is below."
+        mode, note = (
+            "relative",
+            "What serves the load is above zero, and export is below." * bool(present(summary, "exported")),
+        )
     chart = plot.figure(traces, months, plot.axis("Energy", "kWh"), barmode=mode)
     if traces:
-        yield Chart("monthly_balance", "Monthly balance", note + partial_months(monthly), chart)
+        yield Chart("monthly_balance", "Monthly balance", (note + partial_months(monthly)).strip(), chart)
     if summary["energy_kwh"]["pv"] and summary["indices"]["load_cover_factor"] is not None:
         lines = [flow_line(flow, x, 100 * table[name], INDICES[name].label) for name, flow in COVER_FACTORS.items()]
         note = " ".join(f"{INDICES[name].label}: {INDICES[name].formula}." for name in COVER_FACTORS)
@@ -131,7 +133,7 @@ def months_table(outcome: Outcome) -> Iterator[Block]:
     summary, monthly = outcome.summary, outcome.tables["monthly"]
     if len(monthly) < 2:
         return
-    flows = present(summary, *_MAIN)
+    flows = present(summary, *MAIN_FLOWS)
     factors = [name for name in COVER_FACTORS if summary["indices"][name]]
     headings = ["Month", *(f"{ENERGY_LABELS[flow]}, kWh" for flow in flows), *(INDICES[name].label for name in factors)]
     rows = [

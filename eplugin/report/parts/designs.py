@@ -19,7 +19,7 @@ from eplugin.report.parts.series import flow_line
 from eplugin.report.terminal_economics import FIGURES
 from eplugin.report.terminal_sweep import column_label, column_value, design_words, objective_words
 from eplugin.study.outcome import Outcome
-from eplugin.study.sweep.columns import MONEY
+from eplugin.study.sweep.columns import MONEY, PV_AXES
 
 _SIZE = "pv_kwp"
 _FAMILIES = ("variant", "battery_kwh", "tariff", "surface", "east_west", "capex_per_wp", "tilt", "azimuth")
@@ -72,6 +72,10 @@ def _axis(name: str, summary: Summary) -> tuple[Spec, float]:
 def _best_by(outcome: Outcome, keys: Sequence[str]) -> pd.DataFrame:
     """The best design for each value of `keys`, in their order. One that meets the constraints beats any other."""
     designs, objective = outcome.tables["designs"], outcome.summary["sweep"]["objective"]
+    if "payback" in objective["column"]:  # what costs nothing has nothing to pay back
+        designs = designs[designs["investment"] > 0]
+    if _SIZE not in keys and set(keys) & set(PV_AXES):  # no PV is the same on every plane
+        designs = designs[designs[_SIZE] != 0]
     worse = column(designs, objective["column"]) * (-1 if objective["goal"] == "max" else 1)
     winner = designs.index == outcome.summary["sweep"]["shown"]["design"]
     order = np.lexsort((worse, ~designs["feasible"].to_numpy(dtype=bool), ~winner))
@@ -88,12 +92,12 @@ def _ruled_out(rows: pd.DataFrame, x: pd.Series[float], y: pd.Series[float]) -> 
     out = ~rows["feasible"].to_numpy(dtype=bool)
     across, up = x.to_numpy(dtype=float)[out], y.to_numpy(dtype=float)[out]
     kept, marker = scattered(across, up, _MOST_POINTS), {"line": {"color": plot.MUTED, "width": 1}}
-    ring = plot.dots("Breaks a constraint", across[kept], up[kept], "white", marker=marker, hoverinfo="skip")
+    ring = plot.dots("Ruled out", across[kept], up[kept], "white", marker=marker, hoverinfo="skip")
     return [ring] if len(kept) else []
 
 
 def _others_note(sweep: Summary, fixed: Sequence[str | None]) -> str:
-    others = ", ".join(_subject(axis) for axis in sweep["axes"] if axis not in fixed)
+    others = " and ".join(", ".join(_subject(axis) for axis in sweep["axes"] if axis not in fixed).rsplit(", ", 1))
     return f"At each point, the choice of {others} with the {objective_words(sweep['objective'])}." if others else ""
 
 
@@ -104,6 +108,8 @@ def against_size(outcome: Outcome) -> Iterator[Block]:
     shown, family = sweep["shown"], next((axis for axis in _FAMILIES if axis in sweep["axes"]), None)
     family = family if family and shown.get(family) is not None and sweep["axes"][family] <= _MOST_LINES else None
     rows = _best_by(outcome, [family, _SIZE] if family else [_SIZE])
+    if rows.empty:
+        return
     groups = dict(iter(rows.groupby(family, sort=True))) if family else {"": rows}
     ordered = not any(isinstance(value, str) for value in groups)
     colours = plot.ramp(len(groups)) if ordered else plot.PALETTE
@@ -144,7 +150,7 @@ def trade_off(outcome: Outcome) -> Iterator[Block]:
     if cost not in designs or designs[cost].nunique() < 2:
         return
     traces = []
-    for name, feasible, colour in (("Breaks a constraint", False, "#d5d9e0"), ("Designs", True, plot.PALETTE[4])):
+    for name, feasible, colour in (("Ruled out", False, "#d5d9e0"), ("Designs", True, plot.PALETTE[4])):
         chosen = np.flatnonzero(designs["feasible"].to_numpy(dtype=bool) == feasible)
         rows = designs.iloc[chosen[scattered(column(designs, cost)[chosen], column(designs, cover)[chosen], 1500)]]
         if len(rows):
@@ -160,10 +166,10 @@ def trade_off(outcome: Outcome) -> Iterator[Block]:
         traces.append(plot.line("Front", front[cost], 100 * front[cover], plot.MAIN, **_hover(front, sweep)))
     traces += _winner(sweep, shown[cost], shown[cover], (1, 100))
     chart = plot.figure(traces, _axis(cost, summary)[0], _axis(cover, summary)[0], hovermode="closest", height=360)
-    note = "The front holds the least costly design for each load cover factor"
-    note += ", in the chosen variant." if "variant" in front else "."
+    within = ", in the chosen variant" * ("variant" in front)
+    note = f"The front holds the least costly design for each load cover factor{within}." * (len(front) > 1)
     note += " Designs that overlap are drawn once." * (len(designs) > 1500)
-    yield Chart("front", "Cost against self-sufficiency", note, chart)
+    yield Chart("front", "Cost against self-sufficiency", note.strip(), chart)
 
 
 def _hover(rows: pd.DataFrame, sweep: Summary) -> Spec:
@@ -217,7 +223,7 @@ def orientation(outcome: Outcome) -> Iterator[Block]:
 
 def _has_map(sweep: Summary) -> bool:
     tilts, azimuths = (sweep["axes"].get(name, 1) for name in ("tilt", "azimuth"))
-    return min(tilts, azimuths) > 2 and tilts * azimuths <= _MOST_CELLS
+    return bool(min(tilts, azimuths) > 2 and tilts * azimuths <= _MOST_CELLS)
 
 
 def against_each_choice(outcome: Outcome) -> Iterator[Block]:
@@ -255,7 +261,7 @@ def _ranking(rows: pd.DataFrame, name: str, summary: Summary) -> Spec:
     rows = rows.sort_values(["feasible", goal], ascending=[False, least]).iloc[:_MOST_BARS]
     x, factor = _axis(goal, summary)
     traces, feasible = [], rows["feasible"].to_numpy(dtype=bool)
-    for label, chosen, colour in (("Qualifies", feasible, plot.MAIN), ("Breaks a constraint", ~feasible, plot.FAINT)):
+    for label, chosen, colour in (("Qualifies", feasible, plot.MAIN), ("Ruled out", ~feasible, plot.FAINT)):
         if chosen.any():
             text = [plot.literal(plot.cut(each, 120)) for each in rows[name][chosen]]
             hover = {"hovertext": text, "hoverinfo": "text+x", "orientation": "h"}

@@ -22,8 +22,8 @@ _MIDYEAR, _NEW_YEAR = (6, 7, 8), (12, 1, 2)
 _MOST_OVERLAID_HOURS = 32 * 24
 
 
-def _hour_axis() -> Spec:
-    return plot.axis("Time of day", "h", range=[0, 24], dtick=3, hoverformat=".2~f", zeroline=False)
+def _hour_axis(title: str = "Time of day") -> Spec:
+    return plot.axis(title, "h", range=[0, 24], dtick=3, hoverformat=".2~f", zeroline=False)
 
 
 def typical_days(outcome: Outcome) -> Iterator[Block]:
@@ -36,8 +36,10 @@ def typical_days(outcome: Outcome) -> Iterator[Block]:
     whole = whole if len(whole) else daily.nlargest(1, "hours")
     month = np.array([int(day[5:7]) for day in whole.index])
     days = {months: whole[np.isin(month, months)] for months in (_MIDYEAR, _NEW_YEAR)}
-    summer, known = _summer(outcome, days)
-    seasons = {"summer": summer, "winter": _MIDYEAR if summer == _NEW_YEAR else _NEW_YEAR}
+    southern = outcome.summary["system"]["southern"]
+    # Meter data that shows no sign of the south only counts as northern, so its seasons go unnamed.
+    known = southern or "data" not in outcome.summary or (outcome.study or {}).get("weather")
+    seasons = {"summer": _NEW_YEAR, "winter": _MIDYEAR} if southern else {"summer": _MIDYEAR, "winter": _NEW_YEAR}
     wanted = {}
     for season, months in seasons.items():
         span = f"{MONTHS[months[0] - 1]} to {MONTHS[months[-1] - 1]}"
@@ -53,16 +55,6 @@ def typical_days(outcome: Outcome) -> Iterator[Block]:
         charts.append(Chart(name, title, f"{day}{chosen}. {totals}.", _day(flows, day, outcome.summary)))
     _share_scale([chart.figure for chart in charts])
     yield from charts
-
-
-def _summer(outcome: Outcome, days: dict[tuple[int, ...], pd.DataFrame]) -> tuple[tuple[int, ...], bool]:
-    """The summer months, and whether the hemisphere is known. A meter file seldom tells; then the sun decides."""
-    summary = outcome.summary
-    if summary["system"]["southern"]:
-        return _NEW_YEAR, True
-    if summary["kind"] == "run" or (outcome.study or {}).get("weather"):
-        return _MIDYEAR, True
-    return _NEW_YEAR if days[_NEW_YEAR]["pv_kwh"].mean() > days[_MIDYEAR]["pv_kwh"].mean() else _MIDYEAR, False
 
 
 def _most_typical(kwh: pd.DataFrame) -> str:
@@ -91,7 +83,7 @@ def _day(flows: pd.DataFrame, day: str, summary: Summary) -> Spec:
                 colour = plot.FLOW_COLOURS[flow]
                 traces.append(plot.area(names[flow], x, sign * kw[flow], colour, f"side {sign}", shape="hv"))
     traces += [flow_line(flow, x, kw[flow], width=1.4, shape="hv", mode="lines") for flow in main_flows(summary)]
-    return plot.figure(traces, _hour_axis(), plot.axis("Power", "kW"), height=340)
+    return plot.figure(traces, _hour_axis(f"Time on {day}"), plot.axis("Power", "kW"), height=340)
 
 
 def _share_scale(figures: list[Spec]) -> None:
@@ -117,7 +109,7 @@ def average_day(outcome: Outcome) -> Iterator[Block]:
         for day_type, rows in kinds.items():
             hours = np.bincount(rows["hour"], rows["hours"], 24)
             kw = np.bincount(rows["hour"], rows["hours"] * rows[f"{flow}_kw"], 24) / np.where(hours, hours, np.nan)
-            name = f"{ENERGY_LABELS[flow]}, {day_type}s" if day_type else ""
+            name = f"{ENERGY_LABELS[flow]}, {day_type!s}s" if day_type else ""
             lines.append(
                 flow_line(flow, np.arange(24) + 0.5, kw, name, dash="dot" if day_type == "weekend" else "solid")
             )
@@ -146,7 +138,7 @@ def power(outcome: Outcome) -> Iterator[Block]:
     lines = [
         flow_line(flow, *in_time(time, hours, power_kw(flows, flow)), width=0.8 if crowded else 1.4) for flow in shown
     ]
-    note = "Drag across the chart to zoom in."
+    note = ""
     if len(flows) > MOST_POINTS:
         note = f"Thinned from {len(flows):,} intervals to the highest and lowest of each stretch, so peaks are exact."
     chart = plot.figure(lines, plot.time_axis("Time"), plot.from_zero("Power", "kW"), height=290)

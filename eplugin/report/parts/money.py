@@ -68,10 +68,9 @@ def money_tiles(economics: Summary | None) -> list[Tile]:
     payback = never if simple is None else f"discounted: {never if discounted is None else years_text(discounted)}"
     irr = "" if economics["irr"] is None else f"; IRR {percent(economics['irr'])}"
     horizon = f"{years} years at {100 * rate:g} %{', extrapolated' * bool(economics.get('extrapolated'))}"
-    tiles += [
-        Tile("Simple payback", years_text(simple), payback),
-        Tile("Net present value", money_text(economics["npv"], currency), horizon + irr),
-    ]
+    if economics["investment"] > 0:
+        tiles.append(Tile("Simple payback", years_text(simple), payback))
+    tiles.append(Tile("Net present value", money_text(economics["npv"], currency), horizon + irr))
     if economics["lcoe"] is not None:
         price = economics["retail_price"]
         retail = "" if price is None else f"retail price {price:,.3f}"
@@ -147,10 +146,11 @@ def _cash_flow(outcome: Outcome) -> Iterator[Block]:
     traces = [
         plot.bars("In the year", years, cash["net"] - cash["loan"], plot.FAINT),
         plot.line("Cumulative", years, cash["balance"], plot.MAIN),
-        plot.line(f"Discounted at {rate:g} %", years, cash["discounted_balance"], plot.SECOND),
+        plot.line("Discounted", years, cash["discounted_balance"], plot.SECOND),
     ]
-    note = "The system has paid back where a line stays above zero." + " The loan is left out." * bool(
-        cash["loan"].any()
+    note = (
+        f"The system has paid back where a line stays above zero. The discount rate is {rate:g} %."
+        + " The loan is left out." * bool(cash["loan"].any())
     )
     chart = plot.figure(traces, years_axis(), money_axis("Cash flow", economics["currency"], hoverformat=",.0f"))
     yield Chart("cash_flow", "Cumulative cash flow", note, chart)
@@ -169,7 +169,9 @@ def _lcoe(outcome: Outcome) -> Iterator[Block]:
     words = economics["reasons"].get("grid_parity_rate")
     note = f"No grid parity: {words}." if parity is None else f"Grid parity is at a discount rate of {percent(parity)}."
     y = money_axis("Cost", economics["currency"], "/kWh", rangemode="tozero", hoverformat=",.4f")
-    yield Chart("lcoe", "Levelised cost against the discount rate", note, plot.figure(traces, _rate_axis(), y))
+    yield Chart(
+        "lcoe", "Levelised cost against the discount rate", note, plot.figure(traces, _rate_axis(), y, height=340)
+    )
 
 
 def _payback(outcome: Outcome) -> Iterator[Block]:
@@ -179,7 +181,7 @@ def _payback(outcome: Outcome) -> Iterator[Block]:
     economics, costs = outcome.summary["economics"], table.groupby("cost_factor")
     traces = []
     for (factor, rows), colour in zip(costs, plot.ramp(costs.ngroups), strict=True):
-        name, years = money_text(rows["investment"].iloc[0], economics["currency"]), rows["discounted_payback_years"]
+        name, years = money_text(rows["investment"].iloc[0]), rows["discounted_payback_years"]
         if years.notna().any():
             width = 3.2 if np.isclose(factor, 1) else 1.6  # type: ignore[arg-type]
             traces.append(plot.line(name, 100 * rows["discount_rate"], years, colour, width=width))
@@ -190,7 +192,10 @@ def _payback(outcome: Outcome) -> Iterator[Block]:
         "A line for each investment, with upkeep and replacements in proportion. "
         f"It ends where the system no longer pays back within {horizon['years']} years."
     )
-    chart = plot.figure(traces, _rate_axis(), plot.from_zero("Discounted payback", "years", hoverformat=".1f"))
+    chart = plot.figure(
+        traces, _rate_axis(), plot.from_zero("Discounted payback", "years", hoverformat=".1f"), height=340
+    )
+    chart["layout"]["legend"] |= plot.legend_title(f"Investment, {economics['currency']}".strip(", "))
     yield Chart("payback", "Payback against investment and rate", note, chart)
 
 

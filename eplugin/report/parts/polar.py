@@ -16,7 +16,7 @@ from eplugin.study.outcome import Outcome
 
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
-_QUIET = {"mode": "lines", "hoverinfo": "skip", "showlegend": False}
+_QUIET: Spec = {"mode": "lines", "hoverinfo": "skip", "showlegend": False}
 
 
 def _place(tilt: npt.ArrayLike, azimuth: npt.ArrayLike) -> tuple[Floats, Floats]:
@@ -63,13 +63,13 @@ def _dial(bright: float) -> list[Spec]:
     """A white mask outside the circle, the rings and spokes, and their labels, near the `bright` azimuth."""
     turn = np.arange(0, 361, 3)
     outside = _place(np.repeat([90, 140], len(turn)), np.r_[turn, turn[::-1]])
-    rings = _place(np.repeat([30, 60, 90], len(turn) + 1), np.tile(np.r_[turn, np.nan], 3))
-    spokes = _place(np.tile([-90, 90, np.nan], 4), np.repeat([0, 45, 90, 135], 3))
+    tilts = np.r_[np.repeat([30, 60, 90], len(turn) + 1), np.tile([-90, 90, np.nan], 4)]
+    web = _place(tilts, np.r_[np.tile(np.r_[turn, np.nan], 3), np.repeat([0, 45, 90, 135], 3)])
     labels = _place([99] * 8 + [30, 60, 99], [*range(0, 360, 45), *[45 * round(bright / 45) + 67.5] * 3])
-    text = {"mode": "text", "text": [*COMPASS, "30°", "60°", "90°"], "textfont": {"color": plot.INK}}
+    text: Spec = {"mode": "text", "text": [*COMPASS, "30°", "60°", "90°"], "textfont": {"color": plot.INK}}
     return [
         plot.line("", *outside, "#ffffff", width=0, fill="toself", fillcolor="white", **_QUIET),
-        plot.line("", *np.hstack([rings, spokes]), plot.tint(plot.INK, 0.35), width=0.7, **_QUIET),
+        plot.line("", *web, plot.tint(plot.INK, 0.35), width=0.7, **_QUIET),
         plot.line("", *labels, plot.INK, **_QUIET | text),
     ]
 

@@ -20,7 +20,7 @@ _MOST_ROWS = 60
 
 
 def _keys(title: str, values: Mapping[str, Any]) -> Table:
-    rows = [(key, value_text(value)) for key, value in flattened(values).items()]
+    rows = [(key, value_text(value)) for key, value in flattened(values).items() if value != []]
     more = f"The first {_MOST_ROWS} of {len(rows):,} keys." if len(rows) > _MOST_ROWS else ""
     return Table(title, ("", ""), rows[:_MOST_ROWS], more)
 

@@ -41,7 +41,9 @@ def _bars(found: Summary) -> Chart:
         text = {"text": values, "textposition": "auto", "constraintext": "none", "cliponaxis": False, "textangle": 0}
         place = {"orientation": "h", "base": base, "width": 0.4, "offset": side}
         hover = {"customdata": npv, "hovertemplate": "%{text}: %{customdata:,.0f}<extra></extra>"}
-        traces.append(plot.bars(f"At the {end} value", npv - base, range(len(cases)), colour, **text | place | hover))
+        traces.append(
+            plot.bars(f"{end.capitalize()} value", npv - base, range(len(cases)), colour, **text | place | hover)
+        )
     chart = plot.figure(
         traces,
         money_axis("Net present value", found["currency"], zeroline=False),

@@ -2,6 +2,7 @@
 (() => {
   const root = document.documentElement;
   const charts = [...document.querySelectorAll(".chart")];
+  const tables = document.querySelectorAll("table");
   const touch = matchMedia("(pointer: coarse)").matches;
   const widths = new Map();
 
@@ -44,9 +45,12 @@
   addEventListener("beforeprint", () => {
     root.classList.add("paper");
     charts.forEach(fit);
+    // Paper cannot scroll, so a table that is too wide shrinks.
+    for (const table of tables) table.style.zoom = Math.min(1, table.parentElement.clientWidth / table.offsetWidth);
   });
   addEventListener("afterprint", () => {
     root.classList.remove("paper");
+    for (const table of tables) table.style.zoom = "";
     fitAll();
   });
   fitAll();
