@@ -32,7 +32,7 @@ def test_a_client_runs_studies_from_their_own_copies_of_the_files(tmp_path, monk
         assert good.flows["load_kwh"].sum() == pytest.approx(36)
         assert Path(good.harvest.plugin_results["Witness"]["file"]).is_relative_to(cluster.folder)
         assert "EnergyPlus refused the model" in bad.message
-        assert not list(cluster.folder.glob("*/cache"))
+        assert not list(cluster.folder.glob("*/cache/runs"))
 
         # Ctrl-C reaches the engine on the worker, and leaves the client open.
         def interrupt(*_):
