@@ -9,7 +9,9 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from eplugin.core.version import VERSION
+
+__version__ = VERSION
 
 if TYPE_CHECKING:
     from eplugin.api.analyse import analyse as analyse

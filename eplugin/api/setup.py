@@ -8,8 +8,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from eplugin import __version__
 from eplugin.core.files import StrPath, new_file
+from eplugin.core.version import VERSION
 from eplugin.engine.installs import find_engines, idd_files
 from eplugin.study.templates import template_file
 
@@ -48,7 +48,7 @@ def doctor(energyplus: StrPath | None = None) -> dict[str, Any]:
     if not idd:
         optional.append("Energy+.idd for eppy, and the program that runs an instrumented model: install EnergyPlus.")
     return {
-        "eplugin": __version__,
+        "eplugin": VERSION,
         "python": platform.python_version(),
         "engines": engines,
         "idd": idd,

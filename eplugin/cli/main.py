@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import signal
 import sys
@@ -9,9 +10,9 @@ from typing import Annotated
 
 import typer
 
-from eplugin import __version__
 from eplugin.cli import analyse, calibrate, compare, economics, run, sensitivity, setup, solar, sweep, validate, weather
 from eplugin.core.errors import EpluginError
+from eplugin.core.version import VERSION
 
 app = typer.Typer(
     help="PV load matching, grid indices and economics, for EnergyPlus models and meter data.",
@@ -45,7 +46,7 @@ app.add_typer(weather.app, name="weather")
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"eplugin {__version__}")
+        print(f"eplugin {VERSION}")
         raise typer.Exit
 
 
@@ -63,6 +64,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console with a legacy code page must not fail on "ó"
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    gc.set_threshold(200_000, 50, 50)  # most objects come from imports, and are never garbage
     try:
         app(prog_name="eplugin")
     except EpluginError as error:
@@ -70,3 +72,5 @@ def main() -> None:
         sys.exit(error.exit_status)
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()  # spares a last collection at exit

@@ -52,7 +52,10 @@ def check_file(path: StrPath, what: str, limit_mb: float) -> Path:
 
 
 def detect_encoding(data: bytes) -> str:
-    """The encoding that a byte-order mark declares, else UTF-16 or UTF-8 where they fit, else Windows-1252."""
+    """The encoding that a byte-order mark declares, else UTF-16 or UTF-8 where they fit, else Windows-1252.
+
+    Other code pages are not guessed. Their letters come out wrong, but a wrong multi-byte guess could swallow digits.
+    """
     for mark, encoding in _BOMS:
         if data.startswith(mark):
             return encoding

@@ -44,8 +44,8 @@ def _from_file(file: Path, class_name: str | None, options: Mapping[str, Any]) -
     module = types.ModuleType(f"eplugin_user_{file.stem}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
-    if str(file.parent) not in sys.path:
-        sys.path.append(str(file.parent))
+    if sys.path[:1] != [str(file.parent)]:
+        sys.path.insert(0, str(file.parent))  # as Python does for a script
     try:
         exec(compile(source, file, "exec"), vars(module))
     except Exception as error:

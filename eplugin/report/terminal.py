@@ -13,24 +13,20 @@ from rich.table import Table
 from rich.text import Text
 
 from eplugin.core.indices import INDICES
-from eplugin.report.wording import ENERGY_LABELS, amount, index_value, percent, period_words, verdict
+from eplugin.report.wording import (
+    ENERGY_LABELS,
+    MAIN_FLOWS,
+    MAIN_INDICES,
+    amount,
+    index_value,
+    percent,
+    period_words,
+    verdict,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_AT_A_GLANCE = (
-    "load_cover_factor",
-    "supply_cover_factor",
-    "behaviour_ratio",
-    "peak_load_kw",
-    "peak_import_kw",
-    "peak_export_kw",
-    "import_dimensioning_rate",
-    "export_dimensioning_rate",
-    "final_yield_h",
-    "performance_ratio",
-)
-_ALWAYS_SHOWN = ("load", "pv", "self_consumed", "imported", "exported")
 _MOST_MONTHS = 24
 
 
@@ -70,10 +66,10 @@ def print_summary(summary: Mapping[str, Any], monthly: pd.DataFrame, folder: Pat
     out, kwh, values = console(), summary["energy_kwh"], summary["indices"]
     say(f"{summary.get('name') or 'Result'}: {period_words(summary['period'])}", "bold")
     say(verdict(summary), "bold green" if values["plus_energy"] else "bold")
-    energy = [(label, amount(kwh[name])) for name, label in ENERGY_LABELS.items() if kwh[name] or name in _ALWAYS_SHOWN]
+    energy = [(label, amount(kwh[name])) for name, label in ENERGY_LABELS.items() if kwh[name] or name in MAIN_FLOWS]
     main = [
         (INDICES[name].label, index_value(INDICES[name], values[name]))
-        for name in _AT_A_GLANCE
+        for name in MAIN_INDICES
         if values[name] is not None
     ]
     out.print(Columns([table(("Energy", "kWh"), energy), table(("Index", ""), main)], padding=(0, 3)))

@@ -37,6 +37,7 @@ MAIN_INDICES = (
     "final_yield_h",
     "performance_ratio",
 )
+COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 """In English whatever the locale."""
 _HOURS_IN_A_YEAR = 8760

@@ -14,10 +14,10 @@ from typing import Any
 
 import tomli_w
 
-from eplugin import __version__
 from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath, unwritable
 from eplugin.core.settings import read_toml
+from eplugin.core.version import VERSION
 from eplugin.study.outcome import FORMAT, Outcome
 from eplugin.study.tables import describe, read_table, write_table
 
@@ -28,7 +28,7 @@ MANIFEST = "eplugin-folder.json"
 
 def complete_summary(summary: Mapping[str, Any]) -> dict[str, Any]:
     """The summary as it is saved: with its format number, and holding only what JSON can."""
-    plain: dict[str, Any] = _plain({"format": FORMAT, "eplugin": __version__, **summary})
+    plain: dict[str, Any] = _plain({"format": FORMAT, "eplugin": VERSION, **summary})
     return plain
 
 

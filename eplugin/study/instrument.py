@@ -19,7 +19,7 @@ _HOST = "eplugin_host"
 _STANDARD_LIBRARY_PARTS = (
     "__init__.py",
     "live/*.py",
-    *(f"core/{name}.py" for name in ("__init__", "errors", "files", "indices", "storage", "totals")),
+    *(f"core/{name}.py" for name in ("__init__", "errors", "files", "indices", "storage", "totals", "version")),
 )
 _CALLING_POINTS = {
     "on_begin_new_environment": "before_environment",

@@ -12,6 +12,7 @@ from eplugin.core.files import StrPath
 from eplugin.core.pv import PVArray
 from eplugin.core.settings import read_toml
 from eplugin.economics.settings import names_a_file, without_rivals
+from eplugin.engine.eko import EkoHouse
 from eplugin.study.settings import DOE, EKO_HOUSE, Study, is_shipped
 
 
@@ -28,14 +29,12 @@ def load_study(file: StrPath | None, options: Mapping[str, Any]) -> Study:
     if isinstance(own := values.get("economics"), dict):
         values["economics"] = without_rivals(own, given.get("economics") or {})
     merged = _merged(values, given)
-    if (
-        merged.get("model") == EKO_HOUSE
-        and isinstance(pv := merged.get("pv"), dict)
-        and not {"kwp", "arrays"} & set(pv)
-    ):
-        merged["house"] = _merged(merged.get("house", {}), merged.pop("pv"))  # they describe the house's own array
     if isinstance(pv := merged.get("pv"), dict) and not {"kwp", "arrays"} & set(pv):
-        raise InputError("the PV to add has no size", file=file, remedy="Give --pv-kwp, or `kwp` in the [pv] table.")
+        if merged.get("model") != EKO_HOUSE or pv.keys() - EkoHouse.known_keys():
+            sweep = ", or use `eplugin sweep`" if "sweep" in merged else ""
+            remedy = f"Give --pv-kwp, or `kwp` in the [pv] table{sweep}."
+            raise InputError("the PV to add has no size", file=file, remedy=remedy)
+        merged["house"] = _merged(merged.get("house", {}), merged.pop("pv"))  # they describe the house's own array
     return Study.parse(merged, file)
 
 

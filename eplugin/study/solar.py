@@ -89,7 +89,9 @@ def _surfaces(model: Any, latitude: float) -> pd.DataFrame:
 
     is_template = isinstance(model, str) and model == EKO_HOUSE
     opened = parse_model(eko.render(eko.EkoHouse(), latitude)) if is_template else model_from(model)
-    rows = [(each.name, each.tilt, each.azimuth, each.area_m2) for each in exterior_surfaces(opened)]
+    rows = [
+        (each.name, each.tilt, each.azimuth, each.area_m2) for each in exterior_surfaces(opened) if each.kind != "floor"
+    ]
     if not rows:
         raise InputError(
             "the model has no exterior surfaces given by vertices", file=opened.path, remedy="Leave the model out."

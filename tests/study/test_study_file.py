@@ -5,7 +5,7 @@ import pytest
 from eplugin import InputError
 from eplugin.study.loading import load_study
 from eplugin.study.settings import Study
-from eplugin.study.templates import template_file, templates
+from eplugin.study.templates import command_for, template_file, templates
 from tests.support import ROOT
 
 
@@ -57,7 +57,7 @@ def test_a_tilt_replaces_the_files_surface(tmp_path):
     assert load(tmp_path, "[pv]\nkwp = 3\nsurface = 'Roof'", pv={"tilt": 40}).pv.arrays[0].surface is None
 
 
-@pytest.mark.parametrize("name", templates())
+@pytest.mark.parametrize("name", [name for name in templates() if command_for(template_file(name)) == "run"])
 def test_each_template_is_valid_and_survives_being_resolved(name):
     study = load_study(template_file(name), {})
     assert Study.parse(study.resolved()) == study

@@ -5,25 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from eplugin.report.page import plot
-from eplugin.report.page.blocks import Answer, Block, Chart, Notes, Sections, Summary, Table, Tile
+from eplugin.report.page.blocks import Answer, Block, Chart, Notes, Sections, Summary, Table, Tile, from_terminal
 from eplugin.report.parts import record
-from eplugin.report.parts.polar import COMPASS, polar_irradiation
-from eplugin.report.wording import amount, file_name, percent, value_text
+from eplugin.report.parts.polar import polar_irradiation
+from eplugin.report.terminal_solar import irradiation_unit, plane_tables, surface_table
+from eplugin.report.wording import COMPASS, amount, file_name, percent, value_text
 from eplugin.study.outcome import Outcome
 
 _FACINGS = {"North": 0, "East": 90, "South": 180, "West": 270}
-_PLANES = {
-    "optimum": "Optimum",
-    "latitude_rule": "Cronemberger's rule",
-    "at_latitude": "Tilted at the latitude",
-    "horizontal": "Horizontal",
-}
 _MOST_SURFACES, _MOST_BARS = 40, 15
-
-
-def _unit(summary: Summary) -> str:
-    days = summary["weather"]["days"]
-    return "kWh/m² a year" if days >= 365 else f"kWh/m² in {days} days"
 
 
 def answer(summary: Summary) -> Answer:
@@ -33,15 +23,19 @@ def answer(summary: Summary) -> Answer:
     tiles = [
         Tile("Best tilt", f"{best['tilt']:g}°", "from the horizontal"),
         Tile("Best azimuth", f"{best['azimuth']:g}°", f"clockwise from north: facing {facing}"),
-        Tile("On the best plane", amount(best["irradiation_kwh_m2"]), _unit(summary)),
-        Tile("Loss when horizontal", percent(flat["loss"]), f"{amount(flat['irradiation_kwh_m2'])} {_unit(summary)}"),
+        Tile("On the best plane", amount(best["irradiation_kwh_m2"]), irradiation_unit(summary)),
+        Tile(
+            "Loss when horizontal",
+            percent(flat["loss"]),
+            f"{amount(flat['irradiation_kwh_m2'])} {irradiation_unit(summary)}",
+        ),
     ]
     context = [
         f"Latitude {abs(site['latitude']):g}° {'S' if site['latitude'] < 0 else 'N'}",
         f"from {file_name(site['source'])}",
         "without shading",
     ]
-    headline = f"The best plane {plane}, and receives {amount(best['irradiation_kwh_m2'])} {_unit(summary)}."
+    headline = f"The best plane {plane}, and receives {amount(best['irradiation_kwh_m2'])} {irradiation_unit(summary)}."
     return Answer(site["name"], context, headline, tiles)
 
 
@@ -52,29 +46,15 @@ def _by_tilt(outcome: Outcome) -> Iterator[Block]:
     ):
         rows = grid[grid["azimuth"] == azimuth]
         lines.append(plot.line(name, rows["tilt"], rows["irradiation_kwh_m2"], colour, dash=dash))
-    x, y = plot.axis("Tilt", "°", dtick=15, zeroline=False), plot.from_zero("Irradiation", _unit(outcome.summary))
+    x, y = (
+        plot.axis("Tilt", "°", dtick=15, zeroline=False),
+        plot.from_zero("Irradiation", irradiation_unit(outcome.summary)),
+    )
     yield Chart("irradiation_by_tilt", "Irradiation toward each side", "", plot.figure(lines, x, y, height=480))
 
 
-def _cells(plane: Summary) -> list[str]:
-    angles = [f"{plane['tilt']:.0f}°", f"{plane['azimuth']:.0f}°"]
-    return [*angles, f"{plane['irradiation_kwh_m2']:,.0f}", percent(plane["loss"])]
-
-
 def _planes(outcome: Outcome) -> Iterator[Block]:
-    summary = outcome.summary
-    rows = [(label, *_cells(summary[key])) for key, label in _PLANES.items()]
-    fitted = summary["latitude_rule"]["within_fitted_latitudes"]
-    note = "" if fitted else "Cronemberger's rule was fitted to the latitudes of Brazil, and this site is outside them."
-    yield Table("The optimum and rules of thumb", ("", "Tilt", "Azimuth", _unit(summary), "Loss"), rows, note)
-    ranges: dict[str, list[str]] = {}
-    for row in summary["roofs_and_facades"]:
-        name = f"{'Roofs' if row['surface'] == 'roof' else 'Façades'}, {row['tilt_from']}–{row['tilt_to']}°"
-        ranges.setdefault(name, [name]).append(f"{100 * row['least_share']:.0f}–{100 * row['most_share']:.0f}")
-    yield Table("Share of the optimum, %", ("", *_FACINGS), list(ranges.values()))
-    loss = outcome.tables["orientations"].pivot_table(index="tilt", columns="azimuth", values="loss").iloc[::3, ::9]
-    losses = [(f"{tilt}°", *(f"{100 * value:.1f}" for value in row)) for tilt, row in loss.iterrows()]
-    yield Table("Loss against the optimum, %", ("Tilt", *COMPASS), losses, wide=True)
+    return from_terminal(plane_tables(outcome.summary, outcome.tables["orientations"]))
 
 
 def _surfaces(outcome: Outcome) -> Iterator[Block]:
@@ -87,16 +67,14 @@ def _surfaces(outcome: Outcome) -> Iterator[Block]:
     trace = plot.bars("Irradiation", received, range(len(best)), plot.MAIN, orientation="h", **hover)
     chart = plot.figure(
         [trace],
-        plot.axis("Irradiation", _unit(summary)),
+        plot.axis("Irradiation", irradiation_unit(summary)),
         plot.names_axis(names, autorange="reversed"),
         hovermode="closest",
         height=90 + 24 * len(best),
         showlegend=False,
     )
     yield Chart("surfaces", "The sunniest surfaces", "Shading is not considered.", chart, wide=True)
-    rows = [(each["name"], f"{each['area_m2']:,.1f}", *_cells(each)) for each in surfaces[:_MOST_SURFACES]]
-    note = f"The best {len(rows)} of {len(surfaces):,}; surfaces.csv has all." if len(rows) < len(surfaces) else ""
-    yield Table("Surfaces", ("", "Area, m²", "Tilt", "Azimuth", _unit(summary), "Loss"), rows, note, wide=True)
+    yield from from_terminal(surface_table(summary, _MOST_SURFACES))
 
 
 def _method(outcome: Outcome) -> Iterator[Block]:

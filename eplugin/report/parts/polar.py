@@ -11,10 +11,8 @@ import pandas as pd
 from eplugin.core.flows import Floats
 from eplugin.report.page import plot
 from eplugin.report.page.blocks import Block, Chart, Spec, Summary
-from eplugin.report.wording import amount
+from eplugin.report.wording import COMPASS, amount
 from eplugin.study.outcome import Outcome
-
-COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 _QUIET: Spec = {"mode": "lines", "hoverinfo": "skip", "showlegend": False}
 

@@ -14,8 +14,8 @@ from concurrent.futures import CancelledError, Future
 from dataclasses import replace
 from typing import Any
 
-from eplugin import __version__
 from eplugin.core.errors import EpluginError, InputError, SimulationError
+from eplugin.core.version import VERSION
 from eplugin.engine.installs import find_engines
 from eplugin.study.runs.job import Job, code_digest, run_job
 
@@ -70,7 +70,7 @@ class DaskPool:
             future.set_exception(SimulationError(f"Dask could not run a simulation: {error!r}"))
         else:
             if isinstance(answer, str):
-                remedy = f"Give every worker eplugin {__version__} and the EnergyPlus version that this machine has."
+                remedy = f"Give every worker eplugin {VERSION} and the EnergyPlus version that this machine has."
                 future.set_exception(InputError(f"a worker of {self._address} {answer}", remedy=remedy))
             else:
                 future.set_result(answer)
@@ -148,7 +148,7 @@ def work(pickled: bytes, digest: str) -> bytes | EpluginError | str:
     from distributed import Reschedule, get_worker
 
     if digest != code_digest():
-        return f"has another build of eplugin ({__version__})"
+        return f"has another build of eplugin ({VERSION})"
     job: Job = pickle.loads(pickled)
     # The folder that the caller's engine is in comes first, as it is often the same on every machine.
     for folder in (job.engine.folder, None):
