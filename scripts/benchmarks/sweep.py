@@ -130,7 +130,7 @@ def run() -> list[tuple[str, str, str]]:
             row("the same with a credit ledger", plain, "none", "ledger", *HUNDRED_SIZES, *PLANES),
             row("10,000 with batteries, compiling on first use", stored, "≥ 50×", *batteries, **compiled),
             row("10,000 with batteries, against PySAM's battery chain", stored, "≥ 50×", *batteries, **compiled),
-            row("1,000 with a demand charge", plain, "none", "demand", *HUNDRED_SIZES, *PLANES[:2]),
+            row("10,000 with a demand charge, without batteries", plain, "none", "demand", *HUNDRED_SIZES, *PLANES),
         ]
         each, seconds, megabytes = _command(folder, "tou", "--pv-kwp", "0.01:10:0.01", *PLANES)
     return [

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -41,29 +40,35 @@ class Lines:
 
     def above(self) -> Floats:
         """Σ max(value, 0)."""
-        slope, offset = (self._running(self._crossing, each, 1)[:, 0] for each in (self.slope, self.offset))
+        slope, offset = (self._running(self._crossing, each, 1) for each in (self.slope, self.offset))
         return np.maximum(self.sizes.rising * slope - offset, 0)[self.sizes.place]
 
     def below(self, weight: Floats | float = 1) -> Floats:
         """Σ weight · max(−value, 0)."""
-        slope, offset = (self._running(self._crossing, weight * each, -1)[:, 0] for each in (self.slope, self.offset))
+        slope, offset = (self._running(self._crossing, weight * each, -1) for each in (self.slope, self.offset))
         return np.maximum(offset - self.sizes.rising * slope, 0)[self.sizes.place]
 
     def tallied(self, tallies: sparse.coo_array) -> tuple[Floats, Floats]:
         """`above` and `below` for each column of `tallies` (rows × sums), which weights the rows; by [design, sum]."""
-        row, count = tallies.row, tallies.shape[1]
-        place = self._crossing[row] * count + tallies.col
-        slopes, offsets = tallies.data * self.slope[row], tallies.data * self.offset[row]
-        slope, offset = (self._running(place, each, 1, count) for each in (slopes, offsets))
-        sizes = self.sizes.rising[:, None]
-        above = sizes * slope - offset
-        below = above - sizes * np.bincount(tallies.col, slopes, count) + np.bincount(tallies.col, offsets, count)
-        return above[self.sizes.place], below[self.sizes.place]
+        crossed = np.zeros(len(self.sizes.rising) + 1, dtype=bool)
+        crossed[self._crossing] = True
+        stretch = np.cumsum(crossed)  # sizes with no crossing between them share their running sums
+        count, own = tallies.shape[1], stretch[self.sizes.place]
+        place = stretch[self._crossing][tallies.row] * count + tallies.col
+        slope, offset = (
+            np.bincount(place, tallies.data * each[tallies.row], (stretch[-1] + 1) * count).reshape(-1, count).cumsum(0)
+            for each in (self.slope, self.offset)
+        )
+        found = slope.take(own, axis=0), (slope - slope[-1]).take(own, axis=0)
+        for sums, less in zip(found, (offset, offset - offset[-1]), strict=True):
+            sums *= self.sizes.values[:, None]
+            sums -= less.take(own, axis=0)
+        return found
 
     def time_beyond(self, limit: Floats, hours: Floats, sign: int) -> Floats:
         """The hours of the rows in which sign·value > limit."""
         crossing = Lines(self.slope, self.offset + sign * limit, self.sizes)._crossing
-        return np.asarray(self._running(crossing, hours, sign)[self.sizes.place, 0])
+        return np.asarray(self._running(crossing, hours, sign)[self.sizes.place])
 
     def squares(self, weight: Floats) -> Floats:
         """Σ weight · value²."""
@@ -102,10 +107,10 @@ class Lines:
             crossing[lit] = np.searchsorted(self.sizes.rising, self.offset[lit] / self.slope[lit], side="right")
         return crossing
 
-    def _running(self, place: Places, values: Floats, sign: int, count: int = 1) -> Floats:
-        """By [rising size, sum]: the sum of the rows that are above zero at that size, or for sign −1 that are not."""
-        dropped: Any = np.bincount(place, values, (len(self.sizes.rising) + 1) * count).reshape(-1, count)
-        return np.asarray(np.cumsum(dropped[:-1], axis=0) if sign > 0 else np.cumsum(dropped[:0:-1], axis=0)[::-1])
+    def _running(self, place: Places, values: Floats, sign: int) -> Floats:
+        """For each rising size, the sum of the rows that are above zero, or for sign −1 of those that are not."""
+        dropped = np.bincount(place, values, len(self.sizes.rising) + 1)
+        return np.asarray(np.cumsum(dropped[:-1]) if sign > 0 else np.cumsum(dropped[:0:-1])[::-1])
 
 
 @dataclass(frozen=True)

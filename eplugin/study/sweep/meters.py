@@ -59,11 +59,14 @@ class Meter:
 
     def lifetime(self, family: Family, factors: Floats) -> Sums:
         """The same over a lifetime, matched again with each year's share of the PV. The calendar's years take turns."""
-        distinct, which = np.unique(factors, return_inverse=True)
-        turn = np.arange(len(factors)) % len(self.calendar.months.days)
+        years, designs = len(self.calendar.months.days), len(family.kwp)
+        distinct = np.array(list(dict.fromkeys(factors.tolist())))
+        found = self.first_years(family.aged(distinct))
+        which = (factors[:, None] == distinct).argmax(axis=1) * years + np.arange(len(factors)) % years
+        in_order = np.array_equal(which, np.arange(len(distinct) * years))
         return {
-            name: values.reshape(len(family.kwp), len(distinct), *values.shape[1:])[:, which, turn]
-            for name, values in self.first_years(family.aged(distinct)).items()
+            name: values.reshape(designs, -1, *values.shape[2:])[:, slice(None) if in_order else which]
+            for name, values in found.items()
         }
 
     def _from_lines(self, family: Family) -> Sums:

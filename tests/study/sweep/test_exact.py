@@ -178,3 +178,12 @@ def test_threads_change_nothing(fortnight):
     one, two = (eplugin.sweep(fortnight, MIAMI, workers=count, **keys).tables["designs"] for count in (1, 2))
     assert len(one) == 1200
     pd.testing.assert_frame_equal(one, two)
+
+
+def test_a_real_meter_across_both_clock_changes():
+    data, weather = shared("measured/exports/eredes_year.xlsx"), shared("weather/PRT_Lisboa.085360_INETI.epw")
+    keys = {"tz": "Europe/Lisbon", "economics": COSTS | {"tariff": "portugal-2026-tri", "years": 8}}
+    designs = eplugin.sweep(data, weather, pv_kwp=[3, 8], battery_kwh=[0, 6], **keys).tables["designs"]
+    for row in designs.query("pv_kwp == 8").to_dict("records"):
+        battery = {"capacity_kwh": row["battery_kwh"]}
+        assert_row_is(row, eplugin.analyse(data, weather, pv={"kwp": 8}, battery=battery, **keys))
