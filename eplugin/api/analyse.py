@@ -11,10 +11,10 @@ from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
 from eplugin.core.settings import Settings, read_toml
 from eplugin.measured.settings import DataSource
-from eplugin.study.data import check_apart
-from eplugin.study.folder import check_destination
 from eplugin.study.loading import is_study_file
-from eplugin.study.objects import Given, is_path, study_from
+from eplugin.study.metered.data import check_apart
+from eplugin.study.model.objects import Given, is_path, study_from
+from eplugin.study.results.folder import check_destination
 from eplugin.study.single import outcome_of
 
 

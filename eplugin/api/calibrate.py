@@ -15,12 +15,12 @@ from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
 from eplugin.core.settings import read_toml
 from eplugin.measured.settings import DataSource
-from eplugin.report.progress import progress_bar
+from eplugin.report.terminal.progress import progress_bar
 from eplugin.study.calibration.settings import Calibration
 from eplugin.study.calibration.study import CALIBRATED, calibrate_study
-from eplugin.study.folder import check_destination
 from eplugin.study.loading import is_study_file
-from eplugin.study.objects import is_path, study_from
+from eplugin.study.model.objects import is_path, study_from
+from eplugin.study.results.folder import check_destination
 from eplugin.study.settings import is_shipped
 
 

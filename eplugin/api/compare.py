@@ -9,9 +9,9 @@ from pathlib import Path
 from eplugin.api.result import Result, make_result
 from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
-from eplugin.study.compare import COMPARED_TABLES, compare_outcomes
-from eplugin.study.folder import check_destination, load_folder
-from eplugin.study.objects import is_path
+from eplugin.study.model.objects import is_path
+from eplugin.study.results.compare import COMPARED_TABLES, compare_outcomes
+from eplugin.study.results.folder import check_destination, load_folder
 
 _MOST_RESULTS = 36
 

@@ -12,7 +12,7 @@ from eplugin.core.settings import read_toml
 from eplugin.economics import estimate as yearly
 from eplugin.economics.catalogue import load_tariff, preset_names, tariff_toml
 from eplugin.economics.settings import Economics, without_rivals
-from eplugin.study.outcome import FORMAT, Outcome
+from eplugin.study.results.outcome import FORMAT, Outcome
 
 
 def tariffs(name: StrPath | None = None, *, output: StrPath | None = None) -> dict[str, Any]:

@@ -18,14 +18,15 @@ from eplugin.live.exchange import Exchange
 from eplugin.live.loading import make_plugin
 from eplugin.live.plugin import Plugin
 from eplugin.live.step import Step
+from eplugin.solar.check import weather_warnings
 from eplugin.solar.epw import Weather
-from eplugin.study import instrument as folders
 from eplugin.study.assess import assess
-from eplugin.study.folder import new_folder
-from eplugin.study.objects import Given, is_path, model_from, same_kind, study_from
-from eplugin.study.prepare import Prepared, open_model, prepare
+from eplugin.study.model import instrument as folders
+from eplugin.study.model.objects import Given, is_path, model_from, same_kind, study_from
+from eplugin.study.model.prepare import Prepared, open_model, prepare
+from eplugin.study.model.simulate import sized, weather_of
+from eplugin.study.results.folder import new_folder
 from eplugin.study.settings import Study
-from eplugin.study.simulate import sized, weather_of, weather_warnings
 
 
 def _prepared(given: Given) -> tuple[Study, Prepared, Weather | None]:

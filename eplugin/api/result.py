@@ -11,8 +11,8 @@ import pandas as pd
 from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
 from eplugin.matching.grid import grid_factors
-from eplugin.study.folder import complete_summary, load_folder, save_folder
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.folder import complete_summary, load_folder, save_folder
+from eplugin.study.results.outcome import Outcome
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

@@ -9,9 +9,9 @@ from typing import Any
 from eplugin.api.result import Result, make_result
 from eplugin.core.files import StrPath
 from eplugin.live.plugin import Plugin
-from eplugin.report.progress import progress_bar
-from eplugin.study.folder import check_destination
-from eplugin.study.objects import study_from
+from eplugin.report.terminal.progress import progress_bar
+from eplugin.study.model.objects import study_from
+from eplugin.study.results.folder import check_destination
 from eplugin.study.settings import EKO_HOUSE
 from eplugin.study.single import outcome_of
 

@@ -8,8 +8,8 @@ from typing import Any
 from eplugin.api.result import Result, make_result
 from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
-from eplugin.report.progress import progress_bar
-from eplugin.study.folder import check_destination
+from eplugin.report.terminal.progress import progress_bar
+from eplugin.study.results.folder import check_destination
 from eplugin.study.sensitivity.analysis import sensitivity_outcome
 from eplugin.study.sensitivity.settings import Sensitivity
 from eplugin.study.sensitivity.source import flows_and_study

@@ -9,9 +9,9 @@ import tomli_w
 
 from eplugin.api.result import Result, make_result
 from eplugin.core.files import StrPath
-from eplugin.report.progress import progress_bar
-from eplugin.study.folder import check_destination
-from eplugin.study.objects import study_from
+from eplugin.report.terminal.progress import progress_bar
+from eplugin.study.model.objects import study_from
+from eplugin.study.results.folder import check_destination
 from eplugin.study.sweep.options import sort_options
 from eplugin.study.sweep.study import BEST, sweep_study
 

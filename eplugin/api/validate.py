@@ -10,14 +10,14 @@ from eplugin.api.result import Result, make_result
 from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
 from eplugin.measured.settings import DataSource, Validation
-from eplugin.study.data import DataFlows, check_apart, data_flows, result_flows
-from eplugin.study.folder import is_result_folder
 from eplugin.study.loading import is_study_file, load_study
-from eplugin.study.objects import is_path
-from eplugin.study.outcome import Outcome
+from eplugin.study.metered.data import DataFlows, check_apart, data_flows, result_flows
+from eplugin.study.metered.validate import validate_study
+from eplugin.study.model.objects import is_path
+from eplugin.study.results.folder import is_result_folder
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.settings import Study
 from eplugin.study.single import outcome_of
-from eplugin.study.validate import validate_study
 
 
 def validate(

@@ -95,7 +95,7 @@ def convert_weather(
     `first_day` and `last_day`, as for `analyse`. `fill_from` is an EPW file for long gaps and absent quantities.
     """
     from eplugin.measured.station import StationFile
-    from eplugin.study.convert import convert_station
+    from eplugin.study.metered.convert import convert_station
 
     station = StationFile.parse({"file": measurements, **keys})
     made = convert_station(station, Path(output), load_weather(fill_from) if fill_from else None)

@@ -67,7 +67,7 @@ def calibrate(
     """Fit parameters of a model or a PV system to measurements on one period, and score them on another."""
     keys = o.study_keys(locals(), "source", "measured", "fit", "output", "as_json", "reader")
     import eplugin
-    from eplugin.report.terminal_calibration import print_calibration
+    from eplugin.report.terminal.calibration import print_calibration
     from eplugin.study.loading import is_study_file
 
     keys |= {"parameters": _parameters(fit or []) or None, "data": data_keys(reader)}

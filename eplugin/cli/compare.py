@@ -17,7 +17,7 @@ def compare(
 ) -> None:
     """Put results side by side. With -o, also as a page."""
     import eplugin
-    from eplugin.report.terminal_compare import print_comparison
+    from eplugin.report.terminal.compare import print_comparison
 
     result = eplugin.compare(*results, output=output)
     if as_json:

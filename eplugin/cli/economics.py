@@ -17,7 +17,7 @@ def tariffs(
 ) -> None:
     """List the tariff presets, show or copy one, or convert a URDB rate."""
     from eplugin.api import economics
-    from eplugin.report.terminal_economics import print_tariffs
+    from eplugin.report.terminal.economics import print_tariffs
 
     found = economics.tariffs(name, output=output)
     if as_json:
@@ -48,7 +48,7 @@ def estimate(
     """Investment figures from yearly energies and an assumed self-consumed share, with no simulation."""
     keys = {key: value for key, value in locals().items() if key not in ("period_share", "as_json") and value != []}
     from eplugin.api import economics
-    from eplugin.report.terminal_economics import print_estimate
+    from eplugin.report.terminal.economics import print_estimate
 
     shares = dict(pair.partition("=")[::2] for pair in period_share) if period_share else None
     result = economics.estimate(period_shares=shares, **keys)

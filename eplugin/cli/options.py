@@ -80,8 +80,8 @@ def show(result: Result, as_json: bool) -> None:
     if as_json:
         print_json(result.summary)
     else:
-        from eplugin.report.terminal import print_summary
-        from eplugin.report.terminal_data import print_data
+        from eplugin.report.terminal.data import print_data
+        from eplugin.report.terminal.summary import print_summary
 
         if "data" in result.summary:
             print_data(result.summary)

@@ -72,7 +72,7 @@ def instrument(
     """Write a folder that plain energyplus or EP-Launch runs with our plugins."""
     keys = o.study_keys(locals(), "model", "weather", "output", "as_json")
     from eplugin.api.hosts import instrument_with_notes
-    from eplugin.report.terminal import print_instrumented
+    from eplugin.report.terminal.setup import print_instrumented
 
     file, changes, warnings = instrument_with_notes(model, weather, output, keys)
     if as_json:

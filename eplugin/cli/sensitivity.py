@@ -28,7 +28,7 @@ def sensitivity(
     """How NPV and payback answer to prices, costs and rates: one at a time, in pairs, and by Monte Carlo."""
     keys = o.study_keys(locals(), "source", "vary", "output", "as_json")
     from eplugin.api import sensitivity as api
-    from eplugin.report.terminal_sensitivity import print_sensitivity
+    from eplugin.report.terminal.sensitivity import print_sensitivity
 
     if vary:
         keys["one_at_a_time"] = {name.strip(): values for name, _, values in (one.partition("=") for one in vary)}

@@ -32,7 +32,7 @@ def init(
 def doctor(energyplus: o.EnergyPlus = None, as_json: o.Json = False) -> None:
     """Show the engines and packages that were found, and what is missing."""
     import eplugin
-    from eplugin.report.terminal import print_doctor
+    from eplugin.report.terminal.setup import print_doctor
 
     found = eplugin.doctor(energyplus)
     o.print_json(found) if as_json else print_doctor(found)

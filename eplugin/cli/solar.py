@@ -25,7 +25,7 @@ def solar(
 ) -> None:
     """Find the best tilt and azimuth, and the loss on every other plane."""
     from eplugin.api.solar import orient
-    from eplugin.report.terminal_solar import print_solar
+    from eplugin.report.terminal.solar import print_solar
 
     result = orient(weather, latitude=latitude, ghi_kwh_m2_day=ghi, model=model, albedo=albedo, output=output)
     if as_json:
@@ -54,7 +54,7 @@ def roof(
 ) -> None:
     """Space rows on a flat roof: the modules that fit, and the area that a system needs."""
     from eplugin.api.solar import lay_out_roof
-    from eplugin.report.terminal_solar import print_roof
+    from eplugin.report.terminal.solar import print_roof
 
     table = lay_out_roof(
         [_rectangle(block) for block in blocks or ()],

@@ -74,7 +74,7 @@ def sweep(
     if as_json:
         o.print_json(result.summary)
     else:
-        from eplugin.report.terminal_sweep import print_sweep
+        from eplugin.report.terminal.sweep import print_sweep
 
         print_sweep(result.summary, result.tables, result.folder)
 

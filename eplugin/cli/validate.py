@@ -43,7 +43,7 @@ def validate(
 ) -> None:
     """Score a simulation against measured load, PV, import and export, by ASHRAE Guideline 14."""
     from eplugin.api.validate import validate_with
-    from eplugin.report.terminal_validate import print_validation
+    from eplugin.report.terminal.validate import print_validation
     from eplugin.study.loading import is_study_file
 
     keys = {"typical_year": typical_year, "actual_weather": actual_weather, "irradiation_kwh_m2": irradiation_kwh_m2}

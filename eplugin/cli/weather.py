@@ -33,7 +33,7 @@ def find(
 ) -> None:
     """List weather stations by name or by coordinates. Works offline."""
     from eplugin.api.weather import find_weather
-    from eplugin.report.terminal_solar import print_stations
+    from eplugin.report.terminal.solar import print_stations
 
     if unknown := [word for word in place if word.startswith("--")]:
         raise typer.BadParameter(f"there is no option {unknown[0]}. Give coordinates plainly: -23.5 -46.6")
@@ -68,7 +68,7 @@ def check(
 ) -> None:
     """Say what in a weather file will distort results, and by how much."""
     from eplugin.api.weather import check_weather
-    from eplugin.report.terminal_solar import print_check
+    from eplugin.report.terminal.solar import print_check
 
     summary = check_weather(weather, repair=repair)
     if as_json:
@@ -146,7 +146,7 @@ def convert(
     """Write an actual-year EPW file from a weather station's measurements."""
     flags = {name: value for name, value in locals().items() if name != "as_json"}
     from eplugin.api.weather import convert_weather
-    from eplugin.report.terminal_data import print_conversion
+    from eplugin.report.terminal.data import print_conversion
 
     summary = convert_weather(**flags)
     if as_json:

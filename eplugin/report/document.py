@@ -12,7 +12,7 @@ from eplugin.report.page.blocks import Answer, Block, Chart, Notes, Sections, Su
 from eplugin.report.page.html import figure_json, notebook_html, page_html
 from eplugin.report.page.plot import titled
 from eplugin.report.wording import file_name
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

@@ -14,7 +14,7 @@ from eplugin.core.totals import Site, Totals
 from eplugin.matching.dispatch import with_battery, with_export_limit
 from eplugin.matching.grid import grid_duration
 from eplugin.matching.periods import by_period, cover_factors_by_interval
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.settings import Study
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from eplugin.live.plugin import Plugin
-from eplugin.study.outcome import Outcome
+from eplugin.study.model.simulate import Progress, simulate_study
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.settings import Study
-from eplugin.study.simulate import Progress, simulate_study
 
 
 def outcome_of(
@@ -23,7 +23,7 @@ def outcome_of(
 
         check_sensitivity(study)
     if study.data:
-        from eplugin.study.analyse import analyse_study
+        from eplugin.study.metered.analyse import analyse_study
 
         outcome = analyse_study(study)
     else:

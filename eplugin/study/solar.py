@@ -14,7 +14,7 @@ from eplugin.solar.epw import Weather
 from eplugin.solar.means import MonthlyMeans
 from eplugin.solar.orientation import Resource
 from eplugin.solar.source import generated_note
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 
 def study_orientation(source: Weather | MonthlyMeans, *, albedo: float, model: Any = None) -> Outcome:
@@ -84,7 +84,7 @@ def _surfaces(model: Any, latitude: float) -> pd.DataFrame:
     from eplugin.engine import eko
     from eplugin.engine.model import parse_model
     from eplugin.engine.surfaces import exterior_surfaces
-    from eplugin.study.objects import model_from
+    from eplugin.study.model.objects import model_from
     from eplugin.study.settings import EKO_HOUSE
 
     is_template = isinstance(model, str) and model == EKO_HOUSE

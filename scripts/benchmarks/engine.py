@@ -11,8 +11,8 @@ from typing import NamedTuple
 from eplugin.engine.process import start_engine
 from eplugin.solar.epw import write_for_engine
 from eplugin.study.loading import load_study
-from eplugin.study.prepare import open_model, with_default_grid
-from eplugin.study.simulate import ready_to_run, weather_of
+from eplugin.study.model.prepare import open_model, with_default_grid
+from eplugin.study.model.simulate import ready_to_run, weather_of
 from tests.support import CHICAGO, ENGINE_DATA, MIAMI
 
 ROUNDS = int(os.environ.get("ROUNDS", 5))

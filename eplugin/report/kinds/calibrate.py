@@ -12,8 +12,8 @@ from eplugin.report.page import plot
 from eplugin.report.page.blocks import Answer, Block, Chart, Sections, Summary, from_terminal
 from eplugin.report.page.thinning import extremes
 from eplugin.report.parts import agreement, record
-from eplugin.report.terminal_calibration import calibration_tables
-from eplugin.study.outcome import Outcome
+from eplugin.report.terminal.calibration import calibration_tables
+from eplugin.study.results.outcome import Outcome
 
 
 def answer(summary: Summary) -> Answer:

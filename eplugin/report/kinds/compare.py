@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.indices import INDICES
-from eplugin.report import terminal_compare as words
 from eplugin.report.page import plot
 from eplugin.report.page.blocks import Answer, Block, Chart, Sections, Spec, Summary, Table, Tile, from_terminal
 from eplugin.report.parts import money, record
 from eplugin.report.parts.series import COVER_FACTORS, flow_bars
+from eplugin.report.terminal import compare as words
 from eplugin.report.wording import ENERGY_LABELS, MONTHS, percent
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 _MOST_TILES = 8
 

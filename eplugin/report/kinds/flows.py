@@ -8,7 +8,7 @@ from eplugin.core.indices import INDICES
 from eplugin.report.page.blocks import Answer, Block, Sections, Summary, Tile
 from eplugin.report.parts import balance, grid, matching, money, record, sensitivity, yields
 from eplugin.report.wording import ENERGY_LABELS, index_value, percent, period_words, verdict, with_unit
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 _FURTHER = ("peak_import_kw", "peak_export_kw", "final_yield_h", "performance_ratio", "daytime_base_load_kw")
 

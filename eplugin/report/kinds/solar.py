@@ -8,9 +8,9 @@ from eplugin.report.page import plot
 from eplugin.report.page.blocks import Answer, Block, Chart, Notes, Sections, Summary, Table, Tile, from_terminal
 from eplugin.report.parts import record
 from eplugin.report.parts.polar import polar_irradiation
-from eplugin.report.terminal_solar import irradiation_unit, plane_tables, surface_table
+from eplugin.report.terminal.solar import irradiation_unit, plane_tables, surface_table
 from eplugin.report.wording import COMPASS, amount, file_name, percent, value_text
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 _FACINGS = {"North": 0, "East": 90, "South": 180, "West": 270}
 _MOST_SURFACES, _MOST_BARS = 40, 15

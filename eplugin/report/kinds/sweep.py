@@ -8,9 +8,9 @@ from dataclasses import replace
 from eplugin.report.kinds import flows
 from eplugin.report.page.blocks import Answer, Block, Notes, Sections, Summary, from_terminal
 from eplugin.report.parts import designs
-from eplugin.report.terminal_sweep import answer_lines, sweep_tables
+from eplugin.report.terminal.sweep import answer_lines, sweep_tables
 from eplugin.report.wording import period_words, verdict
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 
 def answer(summary: Summary) -> Answer:

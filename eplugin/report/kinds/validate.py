@@ -9,9 +9,9 @@ from eplugin.measured.scores import LIMITS
 from eplugin.measured.settings import LABELS
 from eplugin.report.page.blocks import Answer, Block, Notes, Sections, Summary, Tile, from_terminal
 from eplugin.report.parts import agreement, record
-from eplugin.report.terminal_validate import validation_tables
+from eplugin.report.terminal.validate import validation_tables
 from eplugin.report.wording import percent, period_words
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 
 def score_tiles(scores: Summary, before: Summary | None = None) -> list[Tile]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import rich.table
 
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 Summary = Mapping[str, Any]
 Spec = dict[str, Any]

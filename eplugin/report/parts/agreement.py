@@ -16,7 +16,7 @@ from eplugin.report.page.blocks import Block, Chart, Sections, Spec, Summary, Ta
 from eplugin.report.page.thinning import in_time, scattered
 from eplugin.report.parts.series import clock, partial_months
 from eplugin.report.wording import amount
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 _MOST_HOURS = 21 * 24
 _MEASURED = "#98a2b0"

@@ -13,7 +13,7 @@ from eplugin.report.page.blocks import Block, Chart, Table
 from eplugin.report.page.thinning import in_time
 from eplugin.report.parts.series import COVER_FACTORS, flow_bars, flow_line, main_flows, partial_months, present
 from eplugin.report.wording import ENERGY_LABELS, MAIN_FLOWS, amount, percent
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 _HUB = "hub"
 _MOST_MONTHS = 36

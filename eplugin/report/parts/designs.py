@@ -16,9 +16,9 @@ from eplugin.report.page.blocks import Block, Chart, Spec, Summary
 from eplugin.report.page.thinning import extremes, scattered
 from eplugin.report.parts.money import figure_axis, money_axis
 from eplugin.report.parts.series import flow_line
-from eplugin.report.terminal_economics import FIGURES
-from eplugin.report.terminal_sweep import column_label, column_value, design_words, objective_words
-from eplugin.study.outcome import Outcome
+from eplugin.report.terminal.economics import FIGURES
+from eplugin.report.terminal.sweep import column_label, column_value, design_words, objective_words
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.sweep.columns import MONEY, PV_AXES
 
 _SIZE = "pv_kwp"

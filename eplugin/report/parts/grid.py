@@ -10,7 +10,7 @@ from eplugin.core.indices import INDICES
 from eplugin.report.page import plot
 from eplugin.report.page.blocks import Block, Chart, Spec, Summary
 from eplugin.report.parts.series import clock, flow_bars, flow_line, power_kw, present, short_flows
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 _MOST_COLUMNS = 1100
 _SIGNS = {"imported": -1, "exported": 1}

@@ -14,9 +14,9 @@ from eplugin.report.page import plot
 from eplugin.report.page.blocks import Block, Chart, Spec, Summary, Table, from_terminal
 from eplugin.report.page.thinning import MOST_POINTS, in_time
 from eplugin.report.parts.series import clock, flow_line, main_flows, power_kw, present, short_flows
-from eplugin.report.terminal import control_table
+from eplugin.report.terminal.summary import control_table
 from eplugin.report.wording import ENERGY_LABELS, MONTHS, amount, percent
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 _MIDYEAR, _NEW_YEAR = (6, 7, 8), (12, 1, 2)
 _MOST_OVERLAID_HOURS = 32 * 24

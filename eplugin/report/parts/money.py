@@ -8,9 +8,9 @@ import numpy as np
 
 from eplugin.report.page import plot
 from eplugin.report.page.blocks import Block, Chart, Spec, Summary, Table, Tile, from_terminal
-from eplugin.report.terminal_economics import FIGURES, economics_tables
+from eplugin.report.terminal.economics import FIGURES, economics_tables
 from eplugin.report.wording import percent
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 _FORMULAS = (
     ("Saving", "bill without PV − bill with PV"),

@@ -12,7 +12,7 @@ from eplugin.core.flows import Floats
 from eplugin.report.page import plot
 from eplugin.report.page.blocks import Block, Chart, Spec, Summary
 from eplugin.report.wording import COMPASS, amount
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 _QUIET: Spec = {"mode": "lines", "hoverinfo": "skip", "showlegend": False}
 

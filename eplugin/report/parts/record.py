@@ -11,10 +11,10 @@ import pandas as pd
 
 from eplugin.core.indices import GROUPS
 from eplugin.report.page.blocks import Block, Notes, Table, from_terminal
-from eplugin.report.terminal_data import quality_table
+from eplugin.report.terminal.data import quality_table
 from eplugin.report.wording import ENERGY_LABELS, index_value, value_text
-from eplugin.study.compare import flattened
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.compare import flattened
+from eplugin.study.results.outcome import Outcome
 
 _MOST_ROWS = 60
 

@@ -10,10 +10,10 @@ from eplugin.core.flows import Floats, column
 from eplugin.report.page import plot
 from eplugin.report.page.blocks import Block, Chart, Summary, from_terminal
 from eplugin.report.parts.money import figure_axis, money_axis
-from eplugin.report.terminal_economics import FIGURES
-from eplugin.report.terminal_sensitivity import input_text, sensitivity_tables
+from eplugin.report.terminal.economics import FIGURES
+from eplugin.report.terminal.sensitivity import input_text, sensitivity_tables
 from eplugin.report.wording import percent
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 _MOST_LINES = 9
 _BINS = 40

@@ -13,7 +13,7 @@ from eplugin.report.page import plot
 from eplugin.report.page.blocks import Spec, Summary
 from eplugin.report.page.thinning import Times
 from eplugin.report.wording import ENERGY_LABELS
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 COVER_FACTORS = {"load_cover_factor": "load", "supply_cover_factor": "pv"}
 """Each takes the colour of the flow that it is a share of."""

@@ -9,7 +9,7 @@ from eplugin.report.page import plot
 from eplugin.report.page.blocks import Block, Chart
 from eplugin.report.parts.series import flow_bars, flow_line
 from eplugin.report.wording import index_value
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 
 def yields(outcome: Outcome) -> Iterator[Block]:

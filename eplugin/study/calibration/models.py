@@ -9,12 +9,13 @@ import pandas as pd
 
 from eplugin.core.errors import EpluginError, InputError
 from eplugin.core.flows import starts
+from eplugin.solar.check import weather_warnings
 from eplugin.solar.epw import Weather
 from eplugin.study.calibration.target import Target, hours_of
-from eplugin.study.prepare import house_of
+from eplugin.study.model.prepare import house_of
+from eplugin.study.model.simulate import Progress, ready_to_run
 from eplugin.study.runs.executor import Executor, Failure
 from eplugin.study.settings import EKO_HOUSE, Study
-from eplugin.study.simulate import Progress, ready_to_run, weather_warnings
 
 Flows = Iterator[tuple[int, pd.DataFrame | EpluginError]]
 """Each study's place in its batch, and its flows or what went wrong, in any order."""

@@ -13,7 +13,7 @@ from eplugin.engine.edits import apply_edits, find_field
 from eplugin.engine.eko import EkoHouse
 from eplugin.solar.epw import Weather
 from eplugin.study.calibration.settings import Bounds
-from eplugin.study.prepare import house_of, open_model
+from eplugin.study.model.prepare import house_of, open_model
 from eplugin.study.settings import EKO_HOUSE, Study
 
 _OF_SYSTEM = ("losses", "inverter_kw", "dc_ac_ratio", "inverter_efficiency")

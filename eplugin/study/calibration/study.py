@@ -19,12 +19,12 @@ from eplugin.study.calibration.parameters import Parameter, find_parameters, wit
 from eplugin.study.calibration.search import OutOfRuns, search
 from eplugin.study.calibration.settings import Calibration
 from eplugin.study.calibration.target import Target, is_typical, make_target, read_measured
-from eplugin.study.data import check_apart
-from eplugin.study.outcome import Outcome
+from eplugin.study.metered.data import check_apart
+from eplugin.study.metered.validate import QUANTITIES
+from eplugin.study.model.simulate import Progress, weather_of
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.runs.executor import Executor
 from eplugin.study.settings import Study
-from eplugin.study.simulate import Progress, weather_of
-from eplugin.study.validate import QUANTITIES
 
 CALIBRATED = "calibrated.toml"
 Model = ArrayModel | BuildingModel

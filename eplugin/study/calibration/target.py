@@ -19,9 +19,9 @@ from eplugin.measured.scores import Scores, align, by_month, scores_by_interval
 from eplugin.measured.settings import DataSource
 from eplugin.solar.epw import Weather
 from eplugin.study.calibration.settings import EVEN_MONTHS, ODD_MONTHS, Calibration, day_range
-from eplugin.study.data import DataFlows, data_flows
-from eplugin.study.typical_year import on_dates_of
-from eplugin.study.validate import likely_mistakes, netted_like, on_one_clock, verdict_of
+from eplugin.study.metered.data import DataFlows, data_flows
+from eplugin.study.metered.typical_year import on_dates_of
+from eplugin.study.metered.validate import likely_mistakes, netted_like, on_one_clock, verdict_of
 
 Mask = npt.NDArray[np.bool_]
 _LONGEST_ROW_HOURS = {"hourly": 1.001, "daily": 25.0, "monthly": np.inf}

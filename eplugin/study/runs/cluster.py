@@ -99,7 +99,7 @@ def _client_for(scheduler: Any) -> Any:
     except ImportError:
         raise InputError(
             "a scheduler is given, and Dask is not installed",
-            remedy='Install it with: pip install "eplugin[dask]". Without a scheduler, this machine\'s cores are used.',
+            remedy='In the clone: pip install ".[dask]". Without a scheduler, this machine\'s cores are used.',
         ) from None
     if isinstance(scheduler, distributed.Client):
         if scheduler.status != "running" or scheduler.asynchronous:

@@ -13,22 +13,22 @@ from typing import Any, Self
 
 from eplugin.core.errors import EpluginError
 from eplugin.engine.harvest import Harvest
+from eplugin.solar.check import weather_warnings
 from eplugin.solar.epw import Weather
-from eplugin.study.runs.cache import RunCache
-from eplugin.study.runs.finished import ModelFacts, Run
-from eplugin.study.runs.job import POLL_SECONDS, Job, as_failure, make_job, weather_file
-from eplugin.study.runs.packing import unpack
-from eplugin.study.runs.pools import open_pool
-from eplugin.study.settings import Study
-from eplugin.study.simulate import (
+from eplugin.study.model.simulate import (
     Progress,
     ready_to_run,
     sized_by,
     sizing_study,
     uncontrolled_study,
     weather_of,
-    weather_warnings,
 )
+from eplugin.study.runs.cache import RunCache
+from eplugin.study.runs.finished import ModelFacts, Run
+from eplugin.study.runs.job import POLL_SECONDS, Job, as_failure, make_job, weather_file
+from eplugin.study.runs.packing import unpack
+from eplugin.study.runs.pools import open_pool
+from eplugin.study.settings import Study
 
 _WEATHERS_KEPT = 32
 

@@ -14,8 +14,8 @@ from eplugin.core.totals import Site
 from eplugin.engine.harvest import Harvest
 from eplugin.solar.epw import Weather
 from eplugin.study.assess import assess
-from eplugin.study.outcome import Outcome
-from eplugin.study.prepare import Prepared
+from eplugin.study.model.prepare import Prepared
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.settings import Study
 
 _CAPACITY_NOTE = "The connection capacity"

@@ -20,7 +20,7 @@ from eplugin.engine.process import start_engine
 from eplugin.live.loading import Recipe
 from eplugin.live.wiring import Wiring
 from eplugin.solar.epw import Weather, write_for_engine
-from eplugin.study.prepare import Prepared
+from eplugin.study.model.prepare import Prepared
 from eplugin.study.runs.packing import pack
 from eplugin.study.runs.plugin_files import plugin_files
 

@@ -13,7 +13,7 @@ import pandas as pd
 from eplugin.core.errors import InputError
 from eplugin.economics.catalogue import tariffs_of
 from eplugin.economics.settings import Economics
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.sensitivity import defaults, monte_carlo
 from eplugin.study.sensitivity.cases import FIGURES, Cases, Subject
 from eplugin.study.sensitivity.settings import INPUTS, Grid, Sensitivity, Spread

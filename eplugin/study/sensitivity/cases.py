@@ -22,7 +22,7 @@ from eplugin.economics.terms import Terms, growth
 from eplugin.economics.timeline import Timeline
 from eplugin.economics.usage import Usage, measure_flows, over_lifetime
 from eplugin.study.assess import battery_of, before_equipment, equipped, read_prices
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.sensitivity.settings import Figure
 from eplugin.study.settings import Study
 

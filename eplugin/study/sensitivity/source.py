@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eplugin.core.errors import InputError
-from eplugin.study.folder import STUDY, load_folder
 from eplugin.study.loading import is_study_file, load_study
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.folder import STUDY, load_folder
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.sensitivity.analysis import check_sensitivity
 from eplugin.study.settings import Study
 
 if TYPE_CHECKING:
-    from eplugin.study.simulate import Progress
+    from eplugin.study.model.simulate import Progress
 
 _NO_PRICES = {"economics": None, "sensitivity": None}
 
@@ -29,7 +29,7 @@ def flows_and_study(source: Path, keys: Mapping[str, Any], progress: Progress | 
     study = load_study(source, keys)
     check_sensitivity(study)
     if study.data:
-        from eplugin.study.analyse import analyse_study
+        from eplugin.study.metered.analyse import analyse_study
 
         return analyse_study(study.model_copy(update={"sensitivity": None})), study
     from eplugin.study.runs.executor import Failure, run_all

@@ -10,7 +10,7 @@ from eplugin.core.errors import InputError
 from eplugin.core.settings import read_toml
 from eplugin.measured.settings import DataSource
 from eplugin.study.loading import is_study_file
-from eplugin.study.objects import is_path
+from eplugin.study.model.objects import is_path
 from eplugin.study.settings import is_shipped
 from eplugin.study.sweep.axes import is_several
 from eplugin.study.sweep.settings import Sweep

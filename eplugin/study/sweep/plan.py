@@ -12,7 +12,7 @@ from eplugin.core.errors import InputError
 from eplugin.core.pv import PVSystem
 from eplugin.engine.layout import PV_TYPES, generators_of
 from eplugin.engine.model import word
-from eplugin.study.prepare import open_model
+from eplugin.study.model.prepare import open_model
 from eplugin.study.runs.finished import Run
 from eplugin.study.settings import EKO_HOUSE, Grid, Study
 from eplugin.study.sweep.designs import pv_of, rows_of, shape_axes, study_of

@@ -17,9 +17,9 @@ from eplugin.measured.balance import is_coarse
 from eplugin.solar.epw import Weather
 from eplugin.solar.exposure import Exposure, expose
 from eplugin.solar.pv import dc_per_kwp, inverter_ac_kw
-from eplugin.study.analyse import study_flows
 from eplugin.study.assess import assess
-from eplugin.study.outcome import Outcome
+from eplugin.study.metered.analyse import study_flows
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.runs.finished import Run
 from eplugin.study.settings import Study
 from eplugin.study.sweep.designs import Design, pv_of, study_of

@@ -13,12 +13,12 @@ import tomli_w
 from eplugin.core.errors import EpluginError, InputError, SimulationError
 from eplugin.economics.assess import cost_warnings
 from eplugin.economics.catalogue import tariffs_of
-from eplugin.study.outcome import Outcome
+from eplugin.study.model.simulate import Progress
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.runs.executor import Executor, Failure
 from eplugin.study.runs.finished import Run
 from eplugin.study.sensitivity.analysis import add_sensitivity, check_sensitivity
 from eplugin.study.settings import Study
-from eplugin.study.simulate import Progress
 from eplugin.study.sweep.answer import Answer, answer, check_question
 from eplugin.study.sweep.columns import AXES, GOALS
 from eplugin.study.sweep.designs import Design, checked_sweep, economics_of, prices_of, rows_of, study_of, systems_of

@@ -82,5 +82,5 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
 
 def test_dask_is_not_installed(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"pip install \"eplugin\[dask\]\""):
+    with pytest.raises(InputError, match=r"pip install \"\.\[dask\]\""):
         run_all([], scheduler="anywhere")

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from eplugin import InputError, PluginError
+from eplugin.study.model.simulate import simulate_study
 from eplugin.study.runs.executor import Executor, Failure, run_all
 from eplugin.study.settings import Study
-from eplugin.study.simulate import simulate_study
 from tests.models import BOX_KWH_A_DAY, box
 from tests.study.runs.rig import WATTS, began, gone, study, until, witness
 from tests.support import MIAMI

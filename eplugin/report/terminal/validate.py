@@ -11,8 +11,8 @@ from rich.text import Text
 
 from eplugin.core.indices import INDICES
 from eplugin.measured.settings import LABELS
-from eplugin.report.terminal import console, say, say_saved, table, warn
-from eplugin.report.terminal_data import print_data, print_decisions
+from eplugin.report.terminal.data import print_data, print_decisions
+from eplugin.report.terminal.printing import console, say, say_saved, table, warn
 from eplugin.report.wording import amount, index_value, percent, period_words
 
 if TYPE_CHECKING:

@@ -22,8 +22,8 @@ from eplugin.measured.notes import Notes
 from eplugin.measured.settings import LABELS, DataFile, DataSource, time_zone
 from eplugin.measured.source import read_measurements
 from eplugin.solar.source import GENERATED, load_weather
-from eplugin.study.folder import ENGINE, is_result_folder, load_folder
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.folder import ENGINE, is_result_folder, load_folder
+from eplugin.study.results.outcome import Outcome
 
 if TYPE_CHECKING:
     from eplugin.solar.epw import Weather

@@ -10,8 +10,8 @@ from typing import Any
 from rich.table import Table
 
 from eplugin.core.indices import INDICES
-from eplugin.report.terminal import console, say, say_saved, table, warn
-from eplugin.report.terminal_economics import FIGURES, number_text
+from eplugin.report.terminal.economics import FIGURES, number_text
+from eplugin.report.terminal.printing import console, say, say_saved, table, warn
 from eplugin.report.wording import ENERGY_LABELS, MAIN_INDICES, amount, index_value, value_text, with_unit
 
 Summary = Mapping[str, Any]

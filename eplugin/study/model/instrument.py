@@ -13,7 +13,7 @@ from eplugin.live import native
 from eplugin.live.cosimulation import requested_variables
 from eplugin.live.loading import Recipe, make_plugin
 from eplugin.solar.epw import Weather, write_for_engine
-from eplugin.study.prepare import Prepared
+from eplugin.study.model.prepare import Prepared
 
 _HOST = "eplugin_host"
 _STANDARD_LIBRARY_PARTS = (
@@ -106,7 +106,7 @@ def point_at(model: Model, folder: Path) -> None:
 
 def write_instrumented(prepared: Prepared, weather: Weather | None, folder: Path) -> Path:
     """Fill the folder, and return the model file in it."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     for pattern in _STANDARD_LIBRARY_PARTS:
         for source in package.glob(pattern):
             _copy(source, folder / "eplugin" / source.relative_to(package))

@@ -1,18 +1,16 @@
-"""The terminal summary of a run or an analysis. Users' text is printed as text, never as markup."""
+"""The terminal summary of a run or an analysis."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rich import box
 from rich.columns import Columns
-from rich.console import Console
 from rich.table import Table
-from rich.text import Text
 
 from eplugin.core.indices import INDICES
+from eplugin.report.terminal.printing import console, say, say_saved, table, warn
 from eplugin.report.wording import (
     ENERGY_LABELS,
     MAIN_FLOWS,
@@ -28,37 +26,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_MONTHS = 24
-
-
-def console() -> Console:
-    return Console(markup=False, highlight=False, emoji=False)
-
-
-def say(text: str, style: str | None = None) -> None:
-    """Print a line as it is. The terminal wraps it, so that a path or a command in it can be copied."""
-    console().print(Text(text, style=style or ""), soft_wrap=True)
-
-
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        say(f"Warning: {warning}", "yellow")
-
-
-def say_saved(folder: Path | None) -> None:
-    if folder:
-        say(f"Results: {folder}", "bold")
-        if (page := folder / "report.html").is_file():
-            say(f"Report:  {page}", "bold")
-
-
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    """A table of text, with labels in its first column and figures in the others."""
-    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for place, heading in enumerate(headings):
-        grid.add_column(Text(heading), justify="right" if place else "left")
-    for row in rows:
-        grid.add_row(*map(Text, row))
-    return grid
 
 
 def print_summary(summary: Mapping[str, Any], monthly: pd.DataFrame, folder: Path | None) -> None:
@@ -80,11 +47,11 @@ def print_summary(summary: Mapping[str, Any], monthly: pd.DataFrame, folder: Pat
     if control := summary.get("control"):
         out.print(control_table(control))
     if summary.get("economics"):
-        from eplugin.report.terminal_economics import economics_tables
+        from eplugin.report.terminal.economics import economics_tables
 
         out.print(*economics_tables(summary["economics"]))
     if summary.get("sensitivity"):
-        from eplugin.report.terminal_sensitivity import sensitivity_tables
+        from eplugin.report.terminal.sensitivity import sensitivity_tables
 
         out.print(*sensitivity_tables(summary["sensitivity"]))
     for change in summary.get("engine", {}).get("model_changes", ()):
@@ -135,27 +102,3 @@ def control_table(control: Mapping[str, Any]) -> Table:
         ("Load shifting", "Without", "With"),
         ((label, show(control["without"][key]), show(control["with"][key])) for label, key, show in rows),
     )
-
-
-def print_instrumented(file: Path, changes: Sequence[str], warnings: Sequence[str]) -> None:
-    for change in changes:
-        say(f"In our copy of the model: {change}", "dim")
-    warn(warnings)
-    weather = "weather.epw" if file.with_name("weather.epw").exists() else "WEATHER.epw"
-    say(f"Wrote {file}", "bold")
-    say(f"In its folder:\n  energyplus -w {weather} -d out {file.name}\n  eplugin analyse out")
-
-
-def print_doctor(found: Mapping[str, Any]) -> None:
-    say(f"eplugin {found['eplugin']} on Python {found['python']}", "bold")
-    for engine in found["engines"]:
-        say(f"EnergyPlus {engine['version']} in {engine['folder']} ({engine['found_by']})")
-    for version, path in found["idd"].items():
-        say(f"IDD {version}: {path}")
-    say(", ".join(f"{name} {version}" for name, version in found["packages"].items() if version))
-    for line in found["optional"]:
-        say(f"Optional, not installed: {line}", "dim")
-    for line in found["missing"]:
-        say(f"Missing: {line}", "bold red")
-    if not found["missing"]:
-        say("Ready.", "bold green")

@@ -10,8 +10,8 @@ from rich.table import Table
 from rich.text import Text
 
 from eplugin.core.indices import INDICES
-from eplugin.report.terminal import console, say, say_saved, table, warn
-from eplugin.report.terminal_economics import number_text
+from eplugin.report.terminal.economics import number_text
+from eplugin.report.terminal.printing import console, say, say_saved, table, warn
 from eplugin.report.wording import ENERGY_LABELS, amount, index_value, percent, period_words
 from eplugin.study.sweep.columns import MONEY
 
@@ -166,7 +166,7 @@ def sweep_tables(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame] 
 def print_sweep(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], folder: Path | None) -> None:
     sweep, runs = summary["sweep"], summary["sweep"]["runs"]
     if "data" in summary:
-        from eplugin.report.terminal_data import print_data
+        from eplugin.report.terminal.data import print_data
 
         print_data(summary)
     count = f"{sweep['designs']:,} design{'s' * (sweep['designs'] != 1)}"

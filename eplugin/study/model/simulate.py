@@ -13,10 +13,11 @@ from eplugin.engine import eko
 from eplugin.engine.harvest import Harvest, harvest
 from eplugin.engine.process import start_engine
 from eplugin.live.plugin import Plugin
+from eplugin.solar.check import weather_warnings
 from eplugin.solar.epw import Weather, write_for_engine
 from eplugin.solar.source import load_weather
-from eplugin.study.outcome import Outcome
-from eplugin.study.prepare import Prepared, house_of, open_model, prepare, with_default_grid
+from eplugin.study.model.prepare import Prepared, house_of, open_model, prepare, with_default_grid
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.runs.finished import ModelFacts, Run
 from eplugin.study.settings import EKO_HOUSE, Control, Study
 
@@ -39,12 +40,6 @@ def weather_of(study: Study) -> Weather:
             "no weather file is given", remedy="Give one with -w FILE.epw, or `weather` in the study file."
         )
     return load_weather(study.weather)
-
-
-def weather_warnings(weather: Weather) -> list[str]:
-    from eplugin.solar import check  # it imports pvlib, which can wait until the engine is running
-
-    return check.weather_warnings(weather)
 
 
 def ready_to_run(study: Study, weather: Weather, plugins: Sequence[Plugin] = ()) -> Prepared:

@@ -9,7 +9,7 @@ from typing import Any
 from rich.table import Table
 from rich.text import Text
 
-from eplugin.report.terminal import console, say, say_saved, table, warn
+from eplugin.report.terminal.printing import console, say, say_saved, table, warn
 from eplugin.report.wording import amount, percent
 
 _MONEY, _PER_KWH, _RATE, _YEARS = "{0:z,.2f} {1}", "{0:z,.4f} {1}/kWh", "{0:z.2%}", "{0:.1f} years"

@@ -8,7 +8,7 @@ from typing import Any
 from rich.table import Table
 
 from eplugin.measured.settings import LABELS
-from eplugin.report.terminal import console, say, table
+from eplugin.report.terminal.printing import console, say, table
 
 _ROWS = {
     "step_minutes": ("Step, min", "g"),
@@ -55,7 +55,7 @@ def print_data(summary: Mapping[str, Any]) -> None:
 
 def print_conversion(summary: Mapping[str, Any]) -> None:
     """Print what `weather convert` decided and filled, and the check of the new file."""
-    from eplugin.report.terminal_solar import print_check
+    from eplugin.report.terminal.solar import print_check
     from eplugin.solar.epw_rows import FIELDS
 
     print_decisions("How the data was read", summary["decisions"])

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from eplugin.core.errors import InputError
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 
 COMPARED_TABLES = ("monthly", "cash_flow")
 """The only tables that a comparison reads."""

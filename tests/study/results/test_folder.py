@@ -8,8 +8,8 @@ import pytest
 
 import eplugin
 from eplugin import InputError
-from eplugin.study.folder import load_folder, new_folder, save_folder
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.folder import load_folder, new_folder, save_folder
+from eplugin.study.results.outcome import Outcome
 from tests.models import box, run
 
 AWKWARD = ["=SUM(A1)", 'a "b", c', "two\nlines", "NA", "007", "'-1", "São", None]

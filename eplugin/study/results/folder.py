@@ -18,8 +18,8 @@ from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath, unwritable
 from eplugin.core.settings import read_toml
 from eplugin.core.version import VERSION
-from eplugin.study.outcome import FORMAT, Outcome
-from eplugin.study.tables import describe, read_table, write_table
+from eplugin.study.results.outcome import FORMAT, Outcome
+from eplugin.study.results.tables import describe, read_table, write_table
 
 SUMMARY, STUDY, REPORT, ENGINE = "summary.json", "study.toml", "report.html", "energyplus"
 MANIFEST = "eplugin-folder.json"

@@ -24,11 +24,11 @@ from eplugin.measured.settings import Validation
 from eplugin.solar.epw import Weather
 from eplugin.solar.source import load_weather
 from eplugin.study.assess import period_of, site_of
-from eplugin.study.data import DataFlows, data_flows, in_standard_time
-from eplugin.study.outcome import Outcome
+from eplugin.study.metered.data import DataFlows, data_flows, in_standard_time
+from eplugin.study.metered.typical_year import irradiation_factors, on_dates_of, with_pv_corrected
+from eplugin.study.metered.unknown import GRID, TIMING, is_unknown
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.settings import Study
-from eplugin.study.typical_year import irradiation_factors, on_dates_of, with_pv_corrected
-from eplugin.study.unknown import GRID, TIMING, is_unknown
 
 QUANTITIES = {"load": "load", "pv": "PV", "imported": "import", "exported": "export"}
 """What is scored, and its name in a sentence. Net flow never is: its mean is near zero in a plus-energy building."""

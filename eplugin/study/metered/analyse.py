@@ -16,11 +16,11 @@ from eplugin.measured.clock import standard_offset
 from eplugin.measured.notes import duration
 from eplugin.measured.settings import DataSource, time_zone
 from eplugin.study.assess import assess, battery_of
-from eplugin.study.data import DataFlows, check_apart, data_flows, in_standard_time
-from eplugin.study.folder import is_result_folder
-from eplugin.study.outcome import Outcome
+from eplugin.study.metered.data import DataFlows, check_apart, data_flows, in_standard_time
+from eplugin.study.metered.unknown import GRID, TIMING, is_unknown
+from eplugin.study.results.folder import is_result_folder
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.settings import Study
-from eplugin.study.unknown import GRID, TIMING, is_unknown
 
 
 def study_flows(study: Study) -> DataFlows:

@@ -10,8 +10,8 @@ from rich.table import Table
 from rich.text import Text
 
 from eplugin.measured.settings import LABELS
-from eplugin.report.terminal import console, say, say_saved, table, warn
-from eplugin.report.terminal_data import print_data
+from eplugin.report.terminal.data import print_data
+from eplugin.report.terminal.printing import console, say, say_saved, table, warn
 from eplugin.report.wording import percent
 
 _HEADINGS = {"fit": "Fitted", "score": "Held out"}

@@ -14,7 +14,7 @@ from eplugin.core.errors import InputError
 from eplugin.core.files import ScratchFolder
 from eplugin.solar.source import as_file
 from eplugin.study.loading import is_study_file, load_study
-from eplugin.study.outcome import Outcome
+from eplugin.study.results.outcome import Outcome
 from eplugin.study.settings import Study
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import pandas as pd
 from rich.console import RenderableType
 from rich.text import Text
 
-from eplugin.report.terminal import console, say, say_saved, table, warn
+from eplugin.report.terminal.printing import console, say, say_saved, table, warn
 from eplugin.report.wording import COMPASS, percent
 
 _MOST_SURFACES = 15

@@ -9,8 +9,8 @@ from typing import Any
 from rich.table import Table
 from rich.text import Text
 
-from eplugin.report.terminal import console, say, say_saved, table, warn
-from eplugin.report.terminal_economics import FIGURES, assumptions_text, figure_text, number_text
+from eplugin.report.terminal.economics import FIGURES, assumptions_text, figure_text, number_text
+from eplugin.report.terminal.printing import console, say, say_saved, table, warn
 from eplugin.report.wording import percent
 
 _MOST_ROWS, _MOST_COLUMNS = 25, 8
