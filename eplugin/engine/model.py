@@ -209,7 +209,7 @@ def _unreadable(error: IdfKitError, path: Path | None) -> InputError:
     remedy = "Correct the object, and check for a missing `,` or `;` just before it."
     if isinstance(error, IDFParseError) and error.diagnostics:
         first = error.diagnostics[0]
-        place = ", ".join(filter(None, (first.line and f"line {first.line}", first.obj_type, first.obj_name)))
+        place = ", ".join(filter(None, (f"line {first.line}" if first.line else "", first.obj_type, first.obj_name)))
         return InputError(first.message.splitlines()[0][:200], file=path, place=place[:200], remedy=remedy)
     return InputError(str(error).splitlines()[0][:200], file=path, remedy=remedy)
 

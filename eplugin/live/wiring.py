@@ -44,7 +44,7 @@ class Wiring:
     def from_json(cls, values: dict[str, Any]) -> Wiring:
         """The inverse of `dataclasses.asdict`."""
         battery = values["battery"]
-        nested = {
+        nested: dict[str, Any] = {
             "centres": tuple(LoadCentre(**centre) for centre in values["centres"]),
             "site": Site(**values["site"]),
             "battery": battery and Battery(**battery),

@@ -101,8 +101,8 @@ def study_from(source: Any, options: Mapping[str, Any]) -> Iterator[Given]:
         if source is not None and not is_path(source):
             source = stand_ins["model"] = model_from(source).write(scratch.path, "model")
         weather = None if options.get("weather") is None else as_file(options["weather"], scratch.path)
-        if weather is not options.get("weather"):
-            stand_ins["weather"] = weather
+        if weather is not None and weather is not options["weather"]:
+            stand_ins["weather"] = Path(weather)
         if is_study_file(source):
             yield Given(load_study(source, {**options, "weather": weather}), stand_ins)
         else:

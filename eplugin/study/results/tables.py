@@ -89,7 +89,7 @@ def _holds_text(table: pd.DataFrame, name: Any) -> bool:
 def read_table(path: Path, layout: dict[str, Any]) -> pd.DataFrame:
     """The inverse of `write_table`."""
     text = {_shielded(name): str for name in layout["text"]}
-    table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""], **_EXACT)
+    table: pd.DataFrame = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""], **_EXACT)
     table = table.rename(columns=_bare)
     for name in layout["text"]:
         table[name] = table[name].map(_bare)
