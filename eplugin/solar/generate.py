@@ -120,7 +120,7 @@ def _daily_clearness(monthly: Floats, above: Floats, random: Random) -> Floats:
 def _daily_diffuse_fraction(index: Floats) -> Floats:
     """The daily correlation of Collares-Pereira and Rabl (from secondary sources)."""
     fraction = np.polyval([14.648, -21.865, 9.473, -2.272, 1.188], np.clip(index, 0.17, 0.75))
-    return np.minimum(fraction, 0.99).astype(float)
+    return np.asarray(np.minimum(fraction, 0.99), dtype=np.float64)
 
 
 def _ratio(wanted: Floats, have: Floats) -> Floats:

@@ -66,8 +66,9 @@ def _in_time(flow: str, outcome: Outcome) -> Iterator[Block]:
         note = "Totals of the hours that both sides have."
         yield _series(name, "Day by day", note, daily, flow, plot.from_zero(LABELS[flow], "kWh a day"), False)
         peak = days[int(column(pairs, f"measured_{flow}_kwh").argmax())]
-        middle = min(max(peak, days[0] + 3), days[-1] - 3)
-        week = pairs[np.abs((days - middle).astype(int)) <= 3]
+        reach = np.timedelta64(3, "D")
+        middle = min(max(peak, days[0] + reach), days[-1] - reach)
+        week = pairs[np.abs(days - middle) <= reach]
         yield _series(f"{flow}_peak_week", "The week of the measured peak", "", week, flow, power, True)
 
 

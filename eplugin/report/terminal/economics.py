@@ -96,7 +96,7 @@ def number_text(name: str, value: float | None, currency: str = "") -> str:
     if value is None or value != value:
         return "never" if "payback" in name else "none"
     form = (_COMPARED | FIGURES)[name][1]
-    return " ".join(form.format(value, currency).split()).replace(" /", "/")
+    return " ".join(form.format(value, currency).split()).replace(" /", "/").replace("%", " %")
 
 
 def assumptions_text(given: Mapping[str, Any]) -> str:
@@ -121,7 +121,8 @@ def assumptions_text(given: Mapping[str, Any]) -> str:
 
 def _bills(summary: Mapping[str, Any]) -> Table:
     days = summary.get("billed_days", 365)
-    heading = f"{'First year' if days >= 363.5 else f'{days:.4g} days'} under {summary['tariff']}"
+    span = "First year" if days >= 363.5 else "One day" if days == 1 else f"{days:.4g} days"
+    heading = f"{span} under {summary['tariff']}"
     saving = f"{summary['saving']:z,.2f}"
     if summary["bill_parts"] is None:
         return table([heading, summary["currency"]], [("Saving", saving)])

@@ -132,6 +132,7 @@ def save_folder(outcome: Outcome, destination: StrPath, report_html: str | None)
             write_table(table, folder / f"{name}.csv")
         if outcome.engine_files is not None:
             shutil.copytree(outcome.engine_files, folder / ENGINE)
+            shutil.copymode(folder, folder / ENGINE)  # a scratch folder is for its owner alone
     return Path(destination).expanduser().resolve()
 
 

@@ -25,8 +25,9 @@ def outcome():
 def test_tables_come_back_exactly_and_text_is_no_formula(tmp_path):
     read = load_folder(save_folder(outcome(), tmp_path / "out", None))
     for name, table in outcome().tables.items():
+        blanks = {"+text": "(missing)"}
         pd.testing.assert_frame_equal(
-            read.tables[name].fillna(-1), table.fillna(-1), check_exact=True, check_freq=False
+            read.tables[name].fillna(blanks), table.fillna(blanks), check_exact=True, check_freq=False
         )
     assert (read.summary["format"], read.summary["nan"]) == (1, None)
     text = (tmp_path / "out" / "mixed.csv").read_text(encoding="utf-8")
