@@ -92,7 +92,7 @@ def _simulate(job: Job, channel: TextIO, answer: Answer) -> None:
     run = CoSimulation(Exchange(api, state), job.wiring, [*plugins, _Progress(channel)])
     register(run)
     api.runtime.set_console_output_status(state, False)
-    answer.status = api.runtime.run_energyplus(state, job.arguments)
+    answer.status = run.exchange.run(job.arguments)
     if run.error:
         raise run.error
     if run.step is None:

@@ -85,7 +85,7 @@ class CoSimulation:
                 self._band_kw = self.wiring.battery.band_kw(self.step._start_of(len(self.ledger)))
             self._dispatch(*self._band_kw)
 
-    def after_system_step(self, _: object = None) -> None:
+    def after_system_step(self) -> None:
         # This runs at every system step, so it guards itself and spares the host a wrapper.
         if not self.active:
             return
@@ -178,7 +178,7 @@ def register(run: CoSimulation) -> None:
 
     api.runtime.callback_begin_new_environment(state, run.before_environment)
     api.runtime.callback_after_new_environment_warmup_complete(state, guarded(run.after_warm_up))
-    api.runtime.callback_end_system_timestep_after_hvac_reporting(state, run.after_system_step)
+    run.exchange.call_after_system_steps(run.after_system_step)
     if run.needs_zone_steps:
         api.runtime.callback_end_zone_timestep_after_zone_reporting(state, guarded(run.after_zone_step))
     if run.wiring.battery:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -12,6 +12,8 @@ from eplugin.core.errors import InputError, did_you_mean
 Reader = Callable[[], float]
 
 _MOST_LISTED = 8
+_CALLBACKS: list[object] = []
+"""The engine holds only their addresses, so they must outlive it."""
 
 
 class UnknownVariableError(InputError):
@@ -32,7 +34,7 @@ class Exchange:
         # Called through PyDLL, a function keeps the interpreter lock; with pyenergyplus's wrapper left out as well,
         # a read takes a third of the time.
         self._library = ctypes.PyDLL(api.api._name, handle=api.api._handle)
-        self._pointer = state if isinstance(state, ctypes.c_void_p) else ctypes.c_void_p(state)
+        self._pointer = ctypes.c_void_p.from_param(getattr(state, "value", state))
         self.system_step_hours = self._reader("systemTimeStep")
 
     def _reader(self, function: str, *arguments: int) -> Reader:
@@ -77,6 +79,17 @@ class Exchange:
                 exchange.set_actuator_value(self.state, handle, float(value))
 
         return write
+
+    def call_after_system_steps(self, function: Callable[[], None]) -> None:
+        """Register a callback that is spared the conversion of an argument and a result."""
+        callback = ctypes.CFUNCTYPE(None)(function)
+        _CALLBACKS.append(callback)
+        self._library["callbackEndOfSystemTimeStepAfterHVACReporting"](self._pointer, callback)
+
+    def run(self, arguments: Sequence[str]) -> int:
+        """Run the engine without letting go of the interpreter lock, which each callback would have to take back."""
+        self.api.api.energyplus = self._library["energyplus"]
+        return int(self.api.runtime.run_energyplus(self.state, arguments))
 
     def warn(self, message: str) -> None:
         """Write a warning to the engine's error file."""

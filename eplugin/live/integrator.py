@@ -7,10 +7,11 @@ hundreds of thousands of times a year, so it keeps its state in closure variable
 from __future__ import annotations
 
 from collections.abc import Callable
+from struct import Struct
 
 from eplugin.core.totals import POA_COLUMN
 from eplugin.live import supply
-from eplugin.live.exchange import Exchange
+from eplugin.live.exchange import Exchange, Reader
 from eplugin.live.ledger import Ledger
 from eplugin.live.wiring import Wiring
 
@@ -41,18 +42,10 @@ def columns(wiring: Wiring) -> tuple[str, ...]:
 def integrator(wiring: Wiring, exchange: Exchange, ledger: Ledger) -> Callable[[], bool]:
     """A function to call after each system step. It returns whether it closed a row."""
     step_hours, demand, produced = exchange.system_step_hours, exchange.variable(*DEMAND), exchange.variable(*PRODUCED)
-    planes = [
-        (exchange.variable(name, key), share / ledger.steps_per_hour / 1000) for name, key, share in wiring.irradiance
-    ]
-    add_row, add_value = ledger.values.fromlist, ledger.values.append
+    irradiance, to_kwh_m2 = _mean_irradiance(wiring, exchange), 0.001 / ledger.steps_per_hour
+    add_row, pack = ledger.values.frombytes, Struct(f"{len(ledger.names)}d").pack
     full = (1 - 1e-6) / ledger.steps_per_hour
     elapsed = load = pv = used = standby = 0.0
-
-    def add_irradiation() -> None:
-        irradiation = 0.0
-        for read, weight in planes:
-            irradiation += read() * weight
-        add_value(irradiation)
 
     def pv_only() -> bool:
         nonlocal elapsed, load, pv, used, standby
@@ -63,16 +56,17 @@ def integrator(wiring: Wiring, exchange: Exchange, ledger: Ledger) -> Callable[[
         if pv_now > 0.0:
             pv += pv_now
             used += pv_now if pv_now < load_now else load_now
-        elif pv_now:
+        elif pv_now < 0.0:
             load -= pv_now
             standby -= pv_now
         elapsed += hours
         if elapsed < full:
             return False
-        add_row([load, pv, used, load - used, pv - used, standby])
+        if irradiance is None:
+            add_row(pack(load, pv, used, load - used, pv - used, standby))
+        else:
+            add_row(pack(load, pv, used, load - used, pv - used, standby, irradiance() * to_kwh_m2))
         elapsed = load = pv = used = standby = 0.0
-        if planes:
-            add_irradiation()
         return True
 
     if _pv_only(wiring):
@@ -88,10 +82,16 @@ def integrator(wiring: Wiring, exchange: Exchange, ledger: Ledger) -> Callable[[
         elapsed += hours
         if elapsed < full:
             return False
-        add_row(row)
+        add_row(pack(*row, irradiance() * to_kwh_m2) if irradiance else pack(*row))
         elapsed, row = 0.0, empty
-        if planes:
-            add_irradiation()
         return True
 
     return mixed
+
+
+def _mean_irradiance(wiring: Wiring, exchange: Exchange) -> Reader | None:
+    """Reads the irradiance on the modules, in W/m², with each plane weighted by its share of them."""
+    planes = [(exchange.variable(name, key), share) for name, key, share in wiring.irradiance]
+    if len(planes) == 1 and planes[0][1] == 1:
+        return planes[0][0]
+    return (lambda: sum([read() * share for read, share in planes])) if planes else None

@@ -6,16 +6,17 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import NamedTuple
+from statistics import median
 
 from eplugin.engine.process import start_engine
+from eplugin.live.cosimulation import requested_variables
 from eplugin.solar.epw import write_for_engine
 from eplugin.study.loading import load_study
 from eplugin.study.model.prepare import open_model, with_default_grid
 from eplugin.study.model.simulate import ready_to_run, weather_of
 from tests.support import CHICAGO, ENGINE_DATA, MIAMI
 
-ROUNDS = int(os.environ.get("ROUNDS", 5))
+ROUNDS = int(os.environ.get("ROUNDS", 3))
 OFFICE = "doe:RefBldgMediumOfficeNew2004_Chicago"
 BARE = """import os, sys
 from pyenergyplus.api import EnergyPlusAPI
@@ -24,6 +25,21 @@ state = api.state_manager.new_state()
 api.runtime.set_console_output_status(state, False)
 os._exit(api.runtime.run_energyplus(state, ["-w", "weather.epw", "in.idf"]))
 """
+READING = BARE.replace(
+    "os._exit",
+    """wanted, handles, exchange = {!r}, [], api.exchange
+for variable in wanted:
+    exchange.request_variable(state, *variable)
+def connect(state):
+    handles[:] = [exchange.get_variable_handle(state, *variable) for variable in wanted]
+def read(state):
+    exchange.system_time_step(state)
+    for handle in handles:
+        exchange.get_variable_value(state, handle)
+api.runtime.callback_after_new_environment_warmup_complete(state, connect)
+api.runtime.callback_end_system_timestep_after_hvac_reporting(state, read)
+os._exit""",
+)
 METERS = ("Electricity:Facility", "ElectricityProduced:Facility", "ElectricityPurchased:Facility")
 METERS += ("ElectricitySurplusSold:Facility",)
 WITH_PANDAS = """import pandas as pd
@@ -35,44 +51,52 @@ for sums in (kwh.groupby(kwh.index.str[1:3]).sum(), kwh.sum()):
 """
 
 
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
+def start(*command: object, cwd: Path) -> subprocess.Popen:
+    return subprocess.Popen(list(map(str, command)), cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
-def cost_of(pid: int, began: float) -> Cost:
-    _, status, usage = os.wait4(pid, 0)
-    assert status == 0
-    return Cost(time.perf_counter() - began, usage.ru_maxrss / 1000)
-
-
-def measure(*command: object, cwd: Path) -> Cost:
+def seconds(*commands: tuple, cwd: Path) -> float:
     began = time.perf_counter()
-    process = subprocess.Popen(list(map(str, command)), cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    return cost_of(process.pid, began)
+    for command in commands:
+        assert start(*command, cwd=cwd).wait() == 0
+    return time.perf_counter() - began
 
 
-def best(*contenders, rounds: int = ROUNDS) -> list[float]:
-    """Each contender's shortest time. They take turns, so that a busy moment falls on all alike."""
-    return [min(times) for times in zip(*([each() for each in contenders] for _ in range(rounds)), strict=True)]
+def cpu_seconds(process: subprocess.Popen) -> float:
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return usage.ru_utime + usage.ru_stime
 
 
-def overhead(folder: Path, rounds: int, **options) -> tuple[float, float]:
-    """Seconds for the same prepared model in a process of its own: bare, and with our plugins."""
+def overhead(folder: Path, **options) -> tuple[float, float]:
+    """CPU time over the bare engine's, for one prepared model: with our plugins, and with a callback that only reads.
+
+    The three run at once on one core, so whatever else slows the machine slows them alike.
+    """
     study = with_default_grid(load_study(None, options))
     weather = weather_of(study)
     prepared = ready_to_run(study, weather)
-    model = prepared.model.write(folder)
-    write_for_engine(weather, folder / "weather.epw")
+    scripts = {"bare": BARE, "reading": READING.format(requested_variables(prepared.wiring, []))}
+    for name in (*scripts, "ours"):
+        (folder / name).mkdir(parents=True)
+        model = prepared.model.write(folder / name)
+        write_for_engine(weather, folder / name / "weather.epw")
 
-    def ours() -> float:
-        began = time.perf_counter()
-        with start_engine(prepared.engine, model, folder / "weather.epw", prepared.wiring) as engine:
+    def race() -> tuple[float, float]:
+        peers = [start(sys.executable, "-c", script, cwd=folder / name) for name, script in scripts.items()]
+        used = sum(os.times()[2:4])
+        with start_engine(prepared.engine, model, model.with_name("weather.epw"), prepared.wiring) as engine:
             engine.wait(model)
-        return time.perf_counter() - began
+        ours = sum(os.times()[2:4]) - used
+        bare, reading = map(cpu_seconds, peers)
+        return ours / bare, reading / bare
 
-    bare, hosted = best(lambda: measure(sys.executable, "-c", BARE, cwd=folder).seconds, ours, rounds=rounds)
-    return bare, hosted
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [max(cores)])
+    try:
+        return tuple(map(median, zip(*(race() for _ in range(ROUNDS)), strict=True)))
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def write_eko(folder: Path, timestep: int, extra: str = "") -> None:
@@ -84,22 +108,19 @@ def write_eko(folder: Path, timestep: int, extra: str = "") -> None:
     write_for_engine(weather, folder / "weather.epw")
 
 
-def command(folder: Path) -> Cost:
-    return measure(sys.executable, "-m", "eplugin", "run", "in.idf", "-w", "weather.epw", "--grid-kw", 4, cwd=folder)
-
-
-def whole_command(folder: Path) -> list[float]:
+def whole_command(folder: Path) -> tuple[float, float]:
+    """The median clock time of our command and of the usual route. They take turns."""
     write_eko(folder / "ours", 12)
     write_eko(folder / "usual", 12, "".join(f"Output:Meter, {meter}, Timestep;\n" for meter in METERS))
-    steps = [(sys.executable, "-c", BARE), (ENGINE_DATA.parents[1] / "ReadVarsESO", "all.rvi", "unlimited")]
     (folder / "usual" / "all.rvi").write_text("eplusout.eso\neplusout.csv\n")
-
-    def usual() -> float:
-        return sum(
-            measure(*step, cwd=folder / "usual").seconds for step in [*steps, (sys.executable, "-c", WITH_PANDAS)]
-        )
-
-    return best(usual, lambda: command(folder / "ours").seconds)
+    ours = (sys.executable, "-m", "eplugin", "run", "in.idf", "-w", "weather.epw", "--grid-kw", 4)
+    usual = (
+        (sys.executable, "-c", BARE),
+        (ENGINE_DATA.parents[1] / "ReadVarsESO", "all.rvi", "unlimited"),
+        (sys.executable, "-c", WITH_PANDAS),
+    )
+    turns = [(seconds(ours, cwd=folder / "ours"), seconds(*usual, cwd=folder / "usual")) for _ in range(2 * ROUNDS + 1)]
+    return tuple(map(median, zip(*turns, strict=True)))
 
 
 def memory(folder: Path) -> tuple[float, float]:
@@ -125,19 +146,23 @@ def memory(folder: Path) -> tuple[float, float]:
 
 
 def run() -> list[tuple[str, str, str]]:
-    def ratio(peer: float, ours: float) -> str:
-        return f"{ours / peer:.3f}× ({ours:.2f} s, {peer:.2f} s)"
-
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        house = overhead(folder, ROUNDS, model="eko-house", weather=MIAMI)
-        office = overhead(folder, ROUNDS, model=OFFICE, weather=CHICAGO, pv={"kwp": 100}, grid={"capacity_kw": 400})
-        whole = whole_command(folder)
+        house = overhead(folder / "house", model="eko-house", weather=MIAMI)
+        office = overhead(folder / "office", model=OFFICE, weather=CHICAGO, pv={"kwp": 100}, grid={"capacity_kw": 400})
+        ours, usual = whole_command(folder)
         bare_mb, ours_mb = memory(folder / "minute")
+    floor = "The same, with a plain pyenergyplus callback that only reads the four values"
     return [
-        ("Ekó house, a year at 5 minutes: with plugins, against the bare engine", ratio(*house), "≤ 1.10×"),
-        ("Medium office with PV, a year: the same", ratio(*office), "≤ 1.03×"),
-        ("Ekó house: the whole command, against meters, ReadVarsESO and pandas", ratio(*whole), "< 1×"),
+        ("Ekó house, a year at 5 minutes: with our plugins, against the bare engine", f"{house[0]:.3f}×", "≤ 1.10×"),
+        (floor, f"{house[1]:.3f}×", "none"),
+        ("Medium office with PV, a year: with our plugins, against the bare engine", f"{office[0]:.3f}×", "≤ 1.03×"),
+        (floor, f"{office[1]:.3f}×", "none"),
+        (
+            "Ekó house: the whole command, against meters, ReadVarsESO and pandas",
+            f"{ours / usual:.2f}× ({ours:.1f} s, {usual:.1f} s)",
+            "< 1×",
+        ),
         (
             "A year at 1 minute: memory of all our processes, over the bare engine's",
             f"+{ours_mb - bare_mb:.0f} MB ({ours_mb:.0f} MB, {bare_mb:.0f} MB)",
