@@ -5,8 +5,9 @@ The model is idf_templates/eko_house.idf.j2; docs/eko-house.md lists its assumpt
 
 from __future__ import annotations
 
+import functools
 import math
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -14,6 +15,9 @@ from eplugin.core.errors import InputError
 from eplugin.core.files import shipped
 from eplugin.core.pv import equator_azimuth
 from eplugin.core.settings import Settings
+
+if TYPE_CHECKING:
+    import jinja2
 
 MODULE_KWP = 0.23
 MOST_MODULES = 500
@@ -100,11 +104,16 @@ def modules_for_peak_load(peak_load_kw: float) -> int:
 
 def render(house: EkoHouse, latitude: float) -> str:
     """The house as IDF text, for a site at `latitude` degrees north."""
-    import jinja2
-
     southern = house.hemisphere == "south" if house.hemisphere else latitude < 0
     tilt = abs(latitude) if house.tilt is None else house.tilt
     azimuth = equator_azimuth(-1 if southern else 1) if house.azimuth is None else house.azimuth % 360
+    return _template().render(house=house, kwp=house.kwp, southern=southern, tilt=tilt, azimuth=azimuth)
+
+
+@functools.cache
+def _template() -> jinja2.Template:
+    import jinja2
+
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(shipped("idf_templates")),
         undefined=jinja2.StrictUndefined,
@@ -114,6 +123,4 @@ def render(house: EkoHouse, latitude: float) -> str:
         finalize=lambda value: f"{value:.10g}" if isinstance(value, float) else value,
     )
     environment.globals.update(sin=lambda deg: math.sin(math.radians(deg)), cos=lambda deg: math.cos(math.radians(deg)))
-    return environment.get_template("eko_house.idf.j2").render(
-        house=house, kwp=house.kwp, southern=southern, tilt=tilt, azimuth=azimuth
-    )
+    return environment.get_template("eko_house.idf.j2")
