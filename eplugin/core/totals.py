@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import reduce
 from itertools import compress, pairwise
-from operator import mul, sub, truediv
+from operator import add, sub
 from typing import NamedTuple
 
 ENERGY_COLUMNS = (
@@ -75,26 +77,37 @@ class Totals:
 
 
 def total(rows: Mapping[str, Sequence[float]], clock: Sequence[Hour], site: Site) -> Totals:
-    """Totals of some rows of flows, given by column, which `clock` divides into hours. Absent columns count as zero.
-
-    The work is done by built-in functions over whole columns, since it runs inside the engine's callbacks.
-    """
-    hours = rows["hours"]
-    if not hours:
+    """Totals of some rows of flows, given by column, which `clock` divides into hours. Absent columns count as zero."""
+    lengths, parts = set(rows["hours"]), []
+    for hours in sorted(lengths):
+        alike = rows
+        if len(lengths) > 1:
+            chosen = [each == hours for each in rows["hours"]]
+            alike = {name: list(compress(values, chosen)) for name, values in rows.items()}
+        parts.append(_of_equal_rows(alike, hours, site))
+    if not parts:
         return Totals()
+    totals = reduce(add, parts)
+    if max(lengths) > 1 + 1e-9:
+        return Totals(totals.sums | {"coarse": 1.0}, totals.peaks_kw)
+    netted, minima = _by_hour(rows, clock)
+    return Totals(totals.sums | {"hourly_netted_kwh": netted}, totals.peaks_kw, minima)
+
+
+def _of_equal_rows(rows: Mapping[str, Sequence[float]], hours: float, site: Site) -> Totals:
+    """This runs inside the engine's callbacks, so it stays in kWh and makes few passes over the columns."""
     sums: dict[str, float] = {name: sum(values) for name, values in rows.items()}
-    kw = {name: list(map(truediv, rows[f"{name}_kwh"], hours)) for name in ("load", "pv", "imported", "exported")}
-    net = list(map(sub, kw["exported"], kw["imported"]))
-    kw["net"] = list(map(abs, net))
-    net_kwh = list(map(mul, net, hours))
-    matched = [1.0 if pv >= load else pv / load for pv, load in zip(kw["pv"], kw["load"], strict=True)]
-    sums["matched_hours"] = sum(map(mul, matched, hours))
-    sums["net_squared"] = sum(map(mul, net, net_kwh))
-    sums["exchanged_kwh"] = sum(map(abs, net_kwh))
-    peaks = {name: max(values) for name, values in kw.items()}
+    kwh = {name: rows[f"{name}_kwh"] for name in ("load", "pv", "imported", "exported")}
+    kwh["net"] = list(map(abs, map(sub, kwh["exported"], kwh["imported"])))
+    matched = [1.0 if pv >= load else pv / load for pv, load in zip(kwh["pv"], kwh["load"], strict=True)]
+    sums["matched_hours"] = sum(matched) * hours
+    sums["net_squared"] = math.hypot(*kwh["net"]) ** 2 / hours
+    sums["exchanged_kwh"] = sum(kwh["net"])
+    peaks = {name: max(values) / hours for name, values in kwh.items()}
 
     def hours_above(name: str, limit_kw: float) -> float:
-        return sum(compress(hours, map(limit_kw.__lt__, kw[name]))) if peaks[name] > limit_kw else 0.0
+        limit = limit_kw * hours
+        return len([value for value in kwh[name] if value > limit]) * hours if peaks[name] > limit_kw else 0.0
 
     sums["import_hours"] = hours_above("imported", ROUNDING_KW)
     if site.grid_kw:
@@ -103,10 +116,7 @@ def total(rows: Mapping[str, Sequence[float]], clock: Sequence[Hour], site: Site
         sums["exchange_hours"] = hours_above("net", NEAR_ZERO * site.grid_kw)
         over_kw = site.grid_kw + ROUNDING_KW
         sums["hours_over_capacity"] = hours_above("imported", over_kw) + hours_above("exported", over_kw)
-    if max(hours) > 1 + 1e-9:
-        return Totals(sums | {"coarse": 1.0}, peaks)
-    sums["hourly_netted_kwh"], minima = _by_hour(rows, clock)
-    return Totals(sums, peaks, minima)
+    return Totals(sums, peaks)
 
 
 def _by_hour(rows: Mapping[str, Sequence[float]], clock: Sequence[Hour]) -> tuple[float, dict[date, float]]:

@@ -62,6 +62,14 @@ def seconds(*commands: tuple, cwd: Path) -> float:
     return time.perf_counter() - began
 
 
+def in_turns(ours, peer) -> str:
+    """Our time over the peer's, as the median of several turns, with its range and the median times."""
+    turns = [(ours(), peer()) for _ in range(3 * ROUNDS)]
+    ratios = [mine / theirs for mine, theirs in turns]
+    times = ", ".join(f"{median(each):.2f} s" for each in zip(*turns, strict=True))
+    return f"{median(ratios):.2f}×, from {min(ratios):.2f} to {max(ratios):.2f} ({times})"
+
+
 def cpu_seconds(process: subprocess.Popen) -> float:
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0
@@ -108,8 +116,7 @@ def write_eko(folder: Path, timestep: int, extra: str = "") -> None:
     write_for_engine(weather, folder / "weather.epw")
 
 
-def whole_command(folder: Path) -> tuple[float, float]:
-    """The median clock time of our command and of the usual route. They take turns."""
+def whole_command(folder: Path) -> str:
     write_eko(folder / "ours", 12)
     write_eko(folder / "usual", 12, "".join(f"Output:Meter, {meter}, Timestep;\n" for meter in METERS))
     (folder / "usual" / "all.rvi").write_text("eplusout.eso\neplusout.csv\n")
@@ -119,8 +126,7 @@ def whole_command(folder: Path) -> tuple[float, float]:
         (ENGINE_DATA.parents[1] / "ReadVarsESO", "all.rvi", "unlimited"),
         (sys.executable, "-c", WITH_PANDAS),
     )
-    turns = [(seconds(ours, cwd=folder / "ours"), seconds(*usual, cwd=folder / "usual")) for _ in range(2 * ROUNDS + 1)]
-    return tuple(map(median, zip(*turns, strict=True)))
+    return in_turns(lambda: seconds(ours, cwd=folder / "ours"), lambda: seconds(*usual, cwd=folder / "usual"))
 
 
 def memory(folder: Path) -> tuple[float, float]:
@@ -150,7 +156,7 @@ def run() -> list[tuple[str, str, str]]:
         folder = Path(scratch)
         house = overhead(folder / "house", model="eko-house", weather=MIAMI)
         office = overhead(folder / "office", model=OFFICE, weather=CHICAGO, pv={"kwp": 100}, grid={"capacity_kw": 400})
-        ours, usual = whole_command(folder)
+        whole = whole_command(folder)
         bare_mb, ours_mb = memory(folder / "minute")
     floor = "The same, with a plain pyenergyplus callback that only reads the four values"
     return [
@@ -158,11 +164,7 @@ def run() -> list[tuple[str, str, str]]:
         (floor, f"{house[1]:.3f}×", "none"),
         ("Medium office with PV, a year: with our plugins, against the bare engine", f"{office[0]:.3f}×", "≤ 1.03×"),
         (floor, f"{office[1]:.3f}×", "none"),
-        (
-            "Ekó house: the whole command, against meters, ReadVarsESO and pandas",
-            f"{ours / usual:.2f}× ({ours:.1f} s, {usual:.1f} s)",
-            "< 1×",
-        ),
+        ("Ekó house: the whole command, against meters, ReadVarsESO and pandas", whole, "< 1×"),
         (
             "A year at 1 minute: memory of all our processes, over the bare engine's",
             f"+{ours_mb - bare_mb:.0f} MB ({ours_mb:.0f} MB, {bare_mb:.0f} MB)",

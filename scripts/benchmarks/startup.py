@@ -3,12 +3,12 @@
 import sys
 from pathlib import Path
 
-from scripts.benchmarks.engine import best, measure
+from scripts.benchmarks.engine import in_turns, seconds
 
 
 def run() -> list[tuple[str, str, str]]:
-    peer, ours = best(
-        lambda: measure(sys.executable, "-c", "import pandas, pvlib", cwd=Path.cwd()).seconds,
-        lambda: measure(sys.executable, "-m", "eplugin", "--help", cwd=Path.cwd()).seconds,
+    measured = in_turns(
+        lambda: seconds((sys.executable, "-m", "eplugin", "--help"), cwd=Path.cwd()),
+        lambda: seconds((sys.executable, "-c", "import pandas, pvlib"), cwd=Path.cwd()),
     )
-    return [("`eplugin --help`, against that import", f"{ours / peer:.2f}× ({ours:.2f} s, {peer:.2f} s)", "< 0.3×")]
+    return [("`eplugin --help`, against that import", measured, "< 0.3×")]
