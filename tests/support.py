@@ -18,7 +18,7 @@ CHICAGO = ENGINE_DATA / "weather" / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.ep
 
 
 def shared(name):
-    """A third-party file under ../shared/data (or EPLUGIN_TEST_DATA). Skips the test where it is absent."""
+    """A third-party file in the folder that EPLUGIN_TEST_DATA names. Skips the test where it is absent."""
     path = Path(os.environ.get("EPLUGIN_TEST_DATA", ROOT.parent / "shared" / "data")) / name
     if not path.exists():
         pytest.skip(f"third-party test data is absent: {name}")

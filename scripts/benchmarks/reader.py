@@ -6,7 +6,6 @@ Each reading runs in a process of its own, which reports its CPU time and the gr
 from __future__ import annotations
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -93,7 +92,8 @@ def run() -> list[tuple[str, str, str]]:
 
 
 def _peak_mb() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    """`getrusage` would start from the parent's size at the fork."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
 if __name__ == "__main__":

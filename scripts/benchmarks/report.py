@@ -25,5 +25,9 @@ def run() -> list[tuple[str, str, str]]:
     charts = f"the demo's page, {len(result.figures)} charts"
     return [
         (f"{charts}: size", f"{len(page.encode()) / 1e6:.1f} MB", "< 8 MB"),
-        (f"{charts}, against one chart by plotly", f"{theirs / ours:.0f}× as fast ({ours:.2f} s, {theirs:.1f} s)", "none"),
+        (
+            f"{charts}, against one chart by plotly",
+            f"{theirs / ours:.0f}× as fast ({ours:.2f} s, {theirs:.1f} s)",
+            "none",
+        ),
     ]
