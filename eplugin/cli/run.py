@@ -39,8 +39,10 @@ def run(
     """Simulate a model, or run a study file: load matching, grid indices and economics."""
     keys = o.study_keys(locals(), "model", "output", "as_json")
     import eplugin
+    from eplugin.engine.process import engine_loading
 
-    o.show(eplugin.run(model, output=o.result_folder(output, model), progress=True, **keys), as_json)
+    with engine_loading():
+        o.show(eplugin.run(model, output=o.result_folder(output, model), progress=True, **keys), as_json)
 
 
 def demo(weather: o.WeatherFile = None, output: o.Output = None, as_json: o.Json = False) -> None:

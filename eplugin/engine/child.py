@@ -1,6 +1,7 @@
-"""The process that one run lives in. Its working folder is the run's folder.
+"""The process that one run lives in.
 
-It reads a Job from standard input, prints a line of progress for each day, and leaves a pickled Answer in the folder.
+It loads the engine, reads a Job from standard input, and moves to the job's folder. It prints lines of progress, and
+leaves a pickled Answer there.
 It imports only the standard library and our live code, so it starts at once and adds little to the engine's memory.
 """
 
@@ -10,7 +11,6 @@ import importlib.util
 import json
 import os
 import pickle
-import signal
 import sys
 import time
 import warnings
@@ -34,7 +34,7 @@ _PROGRESS_SECONDS = 0.2
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    engine_folder: Path
+    folder: Path
     arguments: list[str]
     wiring: Wiring
     recipes: list[Recipe]
@@ -80,19 +80,17 @@ def load_api(engine_folder: Path) -> Any:
         return importlib.import_module("pyenergyplus.api").EnergyPlusAPI()
 
 
-def _simulate(job: Job, channel: TextIO, answer: Answer) -> None:
+def _simulate(exchange: Exchange, job: Job, channel: TextIO, answer: Answer) -> None:
     sys.path += [folder for folder in job.search_path if folder not in sys.path]
-    api = load_api(job.engine_folder)
     try:
         given = pickle.loads(job.pickled_plugins)
     except Exception as error:
         raise PluginError.caught("The plugins could not be loaded in the engine's process", error) from error
     plugins = [*given, *map(make_plugin, job.recipes)]
-    state = api.state_manager.new_state()
-    run = CoSimulation(Exchange(api, state), job.wiring, [*plugins, _Progress(channel)])
+    run = CoSimulation(exchange, job.wiring, [*plugins, _Progress(channel)])
     register(run)
-    api.runtime.set_console_output_status(state, False)
-    answer.status = run.exchange.run(job.arguments)
+    exchange.api.runtime.set_console_output_status(exchange.state, False)
+    answer.status = exchange.run(job.arguments)
     if run.error:
         raise run.error
     if run.step is None:
@@ -123,9 +121,13 @@ def _state(plugin: Plugin) -> bytes:
     return pickle.dumps(state)
 
 
-def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and ends this process
-    job = pickle.load(sys.stdin.buffer)
+def main(engine_folder: str) -> None:
+    api = load_api(Path(engine_folder))
+    exchange = Exchange(api, api.state_manager.new_state())
+    if not (sent := sys.stdin.buffer.read()):
+        os._exit(0)  # the parent ended without a job for this process
+    job = pickle.loads(sent)
+    os.chdir(job.folder)
     # Progress keeps the real standard output. Plugins print to standard error, and the engine to a log.
     channel = os.fdopen(os.dup(1), "w")
     sys.stdout = sys.stderr = os.fdopen(os.dup(2), "w", buffering=1, errors="replace")
@@ -134,7 +136,7 @@ def main() -> None:
         os.dup2(log.fileno(), 2)
     answer = Answer()
     try:
-        _simulate(job, channel, answer)
+        _simulate(exchange, job, channel, answer)
     except EpluginError as error:
         answer.error = (InputError if isinstance(error, InputError) else type(error), str(error))
         answer.unknown_variable = error.name if isinstance(error, UnknownVariableError) else None

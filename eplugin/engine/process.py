@@ -15,7 +15,7 @@ from typing import IO, Any
 from eplugin.core.errors import InputError
 from eplugin.engine import messages
 from eplugin.engine.child import ANSWER, Answer, Job
-from eplugin.engine.installs import Engine
+from eplugin.engine.installs import Engine, find_engines
 from eplugin.live.exchange import UnknownVariableError
 from eplugin.live.loading import Recipe
 from eplugin.live.plugin import Plugin
@@ -23,7 +23,13 @@ from eplugin.live.wiring import Wiring
 
 DayReport = Callable[[int, dict[str, Any]], None]
 
-_START = "import sys; sys.path.append(sys.argv[1]); from eplugin.engine.child import main; main()"
+_START = """import signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and ends this process
+sys.path.append(sys.argv[1])
+from eplugin.engine.child import main
+main(sys.argv[2])
+"""
+_spare: dict[Path, subprocess.Popen[bytes]] = {}
 
 
 class EngineProcess:
@@ -71,6 +77,25 @@ class EngineProcess:
         return answer
 
 
+def _spawn(engine: Engine) -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[2]), str(engine.folder)]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+
+@contextlib.contextmanager
+def engine_loading() -> Iterator[None]:
+    """Load the likeliest engine on another core, for the block's first run, while this process is still preparing."""
+    with contextlib.suppress(InputError):  # a run that needs the engine will say so
+        if engine := next(find_engines(), None):
+            _spare[engine.folder] = _spawn(engine)
+    try:
+        yield
+    finally:
+        while _spare:
+            with _spare.popitem()[1] as unused:
+                unused.kill()
+
+
 @contextlib.contextmanager
 def start_engine(
     engine: Engine,
@@ -84,15 +109,14 @@ def start_engine(
 ) -> Iterator[EngineProcess]:
     """Start the engine on two files of one folder. Their names are passed bare, so the folder can have any name."""
     job = Job(
-        engine_folder=engine.folder,
+        folder=model_file.parent.resolve(),
         arguments=["-w", weather_file.name, "-d", ".", model_file.name],
         wiring=wiring,
         recipes=list(recipes),
         pickled_plugins=_pickled(plugins),
         search_path=[str(Path(folder).resolve()) for folder in sys.path],
     )
-    command = [sys.executable, "-c", _START, str(Path(__file__).parents[2])]
-    with subprocess.Popen(command, cwd=model_file.parent, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+    with _spare.pop(engine.folder, None) or _spawn(engine) as process:
         try:
             assert process.stdin is not None
             with process.stdin:
