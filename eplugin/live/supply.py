@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from eplugin.core.totals import ENERGY_COLUMNS
 from eplugin.live.exchange import Exchange, Reader
 from eplugin.live.wiring import LoadCentre, Wiring
 
@@ -10,19 +11,7 @@ _PV = "Generator Produced DC Electricity Rate"
 _INVERTER_LOSS = "Inverter Conversion Loss Power"
 _CHARGE, _DISCHARGE = "Electric Storage Charge Power", "Electric Storage Discharge Power"
 
-COLUMNS = (
-    "load_kwh",
-    "pv_kwh",
-    "self_consumed_kwh",
-    "imported_kwh",
-    "exported_kwh",
-    "pv_exported_kwh",
-    "other_generation_kwh",
-    "charge_kwh",
-    "discharge_kwh",
-    "curtailed_kwh",
-    "standby_kwh",
-)
+COLUMNS = (*ENERGY_COLUMNS, "standby_kwh")
 """What `Supply.split` returns. `standby_kwh` is the part of the load that the engine books as negative production."""
 
 
