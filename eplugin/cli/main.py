@@ -39,7 +39,7 @@ for command in (
     run.instrument,
     setup.doctor,
 ):
-    app.command()(command)
+    app.command(short_help=str(command.__doc__).partition(". ")[0].rstrip(".") + ".")(command)  # not cut short
 app.command("analyze", hidden=True)(analyse.analyse)
 app.add_typer(weather.app, name="weather")
 

@@ -66,7 +66,7 @@ def check(
     repair: Annotated[Path | None, typer.Option(help="Write a repaired copy to this new file.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Say what in a weather file will distort results, and by how much."""
+    """Say what in a file will distort results, and by how much."""
     from eplugin.api.weather import check_weather
     from eplugin.report.terminal.solar import print_check
 
@@ -143,7 +143,7 @@ def convert(
     last_day: reader.LastDay = None,
     as_json: Json = False,
 ) -> None:
-    """Write an actual-year EPW file from a weather station's measurements."""
+    """Write an actual-year EPW from a station's measurements."""
     flags = {name: value for name, value in locals().items() if name != "as_json"}
     from eplugin.api.weather import convert_weather
     from eplugin.report.terminal.data import print_conversion

@@ -59,7 +59,7 @@ def assess(
     periods = by_period(flows, site)
     summary: dict[str, Any] = {
         "kind": kind,
-        "name": study.name,
+        "name": study.name or (study.data.file.name if study.data else None),
         "period": period_of(flows),
         "system": {"pv_kwp": pv_kwp, "grid_kw": site.grid_kw, "threshold": site.threshold, "southern": southern}
         | {"export_limit_kw": study.grid.export_limit_kw},

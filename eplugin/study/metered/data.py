@@ -114,6 +114,7 @@ def in_standard_time(data: DataFlows, offset: dt.timedelta) -> DataFlows:
     if start.tz is not dt.UTC and not shift:
         return data
     data.notes.withdraw("labelled UTC")
+    data.notes.withdraw("so that zone is used")
     period = data.period and ((data.period[0] + shift).tz_convert(zone), (data.period[1] + shift).tz_convert(zone))
     return replace(data, flows=data.flows.set_axis((start + shift).tz_convert(zone)), period=period)
 

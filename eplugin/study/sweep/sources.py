@@ -105,9 +105,14 @@ class Source:
             shape, poa = self.shape(design)
             flows = match(starts(flows), flows["hours"], flows["load_kwh"], (size or 0) * shape)
             flows = flows.assign(**{POA_COLUMN: poa}) if size and poa is not None else flows
-        details = {"name": study.name, **self.details}
         return assess(
-            flows, study, kind="sweep", pv_kwp=size, warnings=self.warnings, details=details, southern=self.southern
+            flows,
+            study,
+            kind="sweep",
+            pv_kwp=size,
+            warnings=self.warnings,
+            details=self.details,
+            southern=self.southern,
         )
 
 

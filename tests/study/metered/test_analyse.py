@@ -117,8 +117,10 @@ def test_a_guessed_zone_gives_way_to_the_tariff_s(tmp_path):
     (tmp_path / "evening.toml").write_text(EVENING.replace("Sao_Paulo", "Los_Angeles"))
     clock = pd.date_range("2023-03-10", "2023-03-14 23:00", freq="h", tz="America/Los_Angeles")
     path = meter(tmp_path, list(clock.strftime("%Y-%m-%d %H:%M")), load_kw=list(clock.hour))
-    bills = eplugin.analyse(path, economics={"tariff": tmp_path / "evening.toml"}).summary["economics"]
-    assert bills["bill_without_pv"] == pytest.approx(5 * (18 + 19 + 20))
+    summary = eplugin.analyse(path, economics={"tariff": tmp_path / "evening.toml"}).summary
+    assert summary["economics"]["bill_without_pv"] == pytest.approx(5 * (18 + 19 + 20))
+    (zone,) = [decision for decision in summary["data"]["decisions"] if "--tz" in decision]
+    assert "Los_Angeles" in zone
 
 
 @pytest.mark.parametrize(("tz", "brightest"), [(None, 12), ("America/New_York", 13)])
