@@ -56,7 +56,7 @@ def integrator(wiring: Wiring, exchange: Exchange, ledger: Ledger) -> Callable[[
         if pv_now > 0.0:
             pv += pv_now
             used += pv_now if pv_now < load_now else load_now
-        elif pv_now < 0.0:
+        elif pv_now:
             load -= pv_now
             standby -= pv_now
         elapsed += hours
