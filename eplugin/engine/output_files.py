@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from eplugin.core.errors import InputError
@@ -22,6 +23,7 @@ LIMIT_CSV_MB = 1000
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _CSV_COLUMN = re.compile(r"(.*?)\s*\[(.*?)\]\s*\((\w[\w ]*)\)\s*")
 _CSV_HEADER = re.compile(r'^[ "]*date/time[ "]*(.).*\]\s*\(\w', re.IGNORECASE | re.MULTILINE)
+_CSV_STAMP = r"^\s*(?:(\d{4})-)?(\d\d?)[/-](\d\d?)(?:T|\s+)(\d\d?):(\d\d)"
 _TIMES = ["period", "year", "month", "day", "end_minute", "day_type", "value"]
 _AGAIN = "Run the model again, and let it finish."
 
@@ -158,8 +160,10 @@ def _from_csv(path: Path, wanted: Wanted) -> Outputs:
             listed[column] = _output(key, name, found[2], found[3])
     chosen = [column for column, output in listed.items() if wanted(output)]
     frame = pd.read_csv(io.StringIO(text), sep=separator, usecols=[header[0], *chosen], dtype=str, index_col=False)
-    stamps = frame[header[0]].str.extract(r"^\s*(\d\d?)/(\d\d?)\s+(\d\d?):(\d\d)").astype(float)
-    frame = frame.loc[: stamps[0].last_valid_index()]  # without a row of totals
+    stamps = frame[header[0]].str.extract(_CSV_STAMP).astype(float)
+    dated = stamps[0].notna().any()
+    stamps[0] = stamps[0].fillna(0)
+    frame = frame.loc[: stamps[1].last_valid_index()]  # without a row of totals
     series = {}
     for column in chosen:
         cells = frame[column].str.strip().replace("", None).dropna()
@@ -175,10 +179,20 @@ def _from_csv(path: Path, wanted: Wanted) -> Outputs:
                 file=path,
                 remedy="Use the file as the engine wrote it, or name its columns with --load and --pv.",
             )
-        month, day, hour, minute = stamps.loc[values.index].to_numpy(dtype=int).T
-        rows = pd.DataFrame({"year": 0, "month": month, "day": day, "end_minute": hour * 60 + minute, "weekday": -1})
-        series[listed[column]] = _run_periods(rows.assign(period=_csv_periods(rows), value=values.to_numpy()))
+        year, month, day, hour, minute = stamps.loc[values.index].to_numpy(dtype=int).T
+        ends = _ends(hour * 60 + minute)
+        rows = pd.DataFrame({"year": year, "month": month, "day": day, "end_minute": ends, "weekday": -1})
+        rows = rows.assign(period=_csv_periods(rows), value=values.to_numpy())
+        # ISO 8601 stamps put design days in the year 0.
+        series[listed[column]] = rows[rows["year"] > 0] if dated else _run_periods(rows)
     return Outputs(series, list(listed.values()))
+
+
+def _ends(minutes: npt.NDArray[np.int_]) -> npt.NDArray[np.int_]:
+    """The end of each row. With OutputControl:Timestamp the stamps may be starts, and then begin at 00:00."""
+    if not len(minutes) or minutes[0]:
+        return minutes
+    return minutes + int(minutes[minutes > 0].min(initial=1440))
 
 
 def _csv_periods(rows: pd.DataFrame) -> pd.Series[int]:

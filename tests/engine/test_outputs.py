@@ -52,6 +52,19 @@ def test_a_lone_csv_says_what_it_cannot_know(tmp_path, design_day):
     assert str(read.flows.index[0]) == "2017-06-01 01:00:00-04:00"
 
 
+@pytest.mark.parametrize(
+    ("iso_and_start", "frequency"), [("Yes, No", "Timestep"), ("No, Yes", "Timestep"), ("Yes, Yes", "Hourly")]
+)
+def test_a_csv_with_iso_or_start_stamps(tmp_path, iso_and_start, frequency):
+    stamps = f"OutputControl:Timestamp, {iso_and_start};"
+    live, folder = simulated(tmp_path, PV, DESIGN_DAY, meters(NEEDED, frequency), stamps)
+    read = eplugin.analyse(shutil.copy(folder / "eplusout.csv", tmp_path), tz="Etc/GMT+5")
+    expected = live.flows["pv_kwh"].resample("h" if frequency == "Hourly" else "15min").sum()
+    assert list(read.flows["pv_kwh"]) == pytest.approx(list(expected), abs=1e-9)
+    form = "%Y-%m-%d %H:%M" if iso_and_start.startswith("Yes") else "%m-%d %H:%M"
+    assert list(read.flows.index.strftime(form)) == list(expected.index.strftime(form))
+
+
 @pytest.mark.parametrize("name", ["eplusout.eso", "eplusout.sql"])
 def test_a_file_that_is_cut_off_is_refused(solar, tmp_path, name):
     whole = (solar[1] / name).read_bytes()
