@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from eplugin.api.setup import doctor as doctor, init as init
     from eplugin.api.solar import lay_out_roof as lay_out_roof, orient as orient, pv_output as pv_output
     from eplugin.api.sweep import sweep as sweep
+    from eplugin.api.upgrade import upgrade as upgrade
     from eplugin.api.validate import validate as validate
     from eplugin.api.weather import (
         check_weather as check_weather,
@@ -49,6 +50,7 @@ _HOMES = {
     "api.compare": ("compare",),
     "api.sensitivity": ("sensitivity",),
     "api.sweep": ("sweep",),
+    "api.upgrade": ("upgrade",),
     "api.validate": ("validate",),
     "api.economics": ("estimate", "tariffs"),
     "api.hosts": ("add_pv", "attach", "find_idd", "instrument"),

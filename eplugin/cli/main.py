@@ -10,7 +10,20 @@ from typing import Annotated
 
 import typer
 
-from eplugin.cli import analyse, calibrate, compare, economics, run, sensitivity, setup, solar, sweep, validate, weather
+from eplugin.cli import (
+    analyse,
+    calibrate,
+    compare,
+    economics,
+    run,
+    sensitivity,
+    setup,
+    solar,
+    sweep,
+    upgrade,
+    validate,
+    weather,
+)
 from eplugin.core.errors import EpluginError
 from eplugin.core.version import VERSION
 
@@ -37,6 +50,7 @@ for command in (
     economics.tariffs,
     economics.estimate,
     run.instrument,
+    upgrade.upgrade,
     setup.doctor,
 ):
     app.command(short_help=str(command.__doc__).partition(". ")[0].rstrip(".") + ".")(command)  # not cut short
