@@ -57,7 +57,7 @@ def test_a_lone_csv_says_what_it_cannot_know(tmp_path, design_day):
 )
 def test_a_csv_with_iso_or_start_stamps(tmp_path, iso_and_start, frequency):
     stamps = f"OutputControl:Timestamp, {iso_and_start};"
-    live, folder = simulated(tmp_path, PV, DESIGN_DAY, meters(NEEDED, frequency), stamps)
+    live, folder = simulated(tmp_path, PV, DESIGN_DAY.replace("5, 31", "7, 21"), meters(NEEDED, frequency), stamps)
     read = eplugin.analyse(shutil.copy(folder / "eplusout.csv", tmp_path), tz="Etc/GMT+5")
     expected = live.flows["pv_kwh"].resample("h" if frequency == "Hourly" else "15min").sum()
     assert list(read.flows["pv_kwh"]) == pytest.approx(list(expected), abs=1e-9)
