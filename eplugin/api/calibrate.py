@@ -60,7 +60,7 @@ def calibrate(
 
 
 def _is_model(source: StrPath) -> bool:
-    return is_shipped(str(source)) or Path(source).suffix.lower() in (".idf", ".epjson", ".imf")
+    return is_shipped(str(source)) or Path(source).suffix.lower() in (".idf", ".epjson", ".imf", ".osm")
 
 
 def _data(keys: Mapping[str, Any] | StrPath | None, measured: StrPath | None) -> dict[str, Any]:

@@ -22,21 +22,21 @@ from eplugin.solar.check import weather_warnings
 from eplugin.solar.epw import Weather
 from eplugin.study.assess import assess
 from eplugin.study.model import instrument as folders
-from eplugin.study.model.objects import Given, is_path, model_from, same_kind, study_from
+from eplugin.study.model.objects import Given, is_bound_to_version, is_path, model_from, same_kind, study_from
 from eplugin.study.model.prepare import Prepared, open_model, prepare
 from eplugin.study.model.simulate import sized, weather_of
 from eplugin.study.results.folder import new_folder
 from eplugin.study.settings import Study
 
 
-def _prepared(given: Given) -> tuple[Study, Prepared, Weather | None]:
+def _prepared(given: Given, *, keep_version: bool = False) -> tuple[Study, Prepared, Weather | None]:
     study = given.study
     weather = weather_of(study) if study.weather else None
     if weather:
         study = sized(study, weather)
     elif study.start or study.end:
         raise InputError("`start` and `end` need the weather file", remedy="Give it too.")
-    return study, prepare(study, open_model(study, weather), weather), weather
+    return study, prepare(study, open_model(study, weather), weather, keep_version=keep_version), weather
 
 
 class Attachment:
@@ -89,9 +89,13 @@ def attach(
     """Register our plugins, and yours, on a pyenergyplus state. Call it before `api.runtime.run_energyplus`.
 
     `model` is the model that you will run, from which we read its generators. Options are those of `run`; where they
-    add objects, run the attachment's `model_file`.
+    add objects, or the model is of another version than `api`, run the attachment's `model_file`.
     """
-    with study_from(model, {**study, "weather": weather}) as given:
+    own_engine = Path(api.api._name).resolve().parent
+    if not any(each.folder == own_engine for each in installs.find_engines(own_engine)):
+        cause = f"this EnergyPlus is older than {installs.short(installs.OLDEST)}, and lacks calls that we need"
+        raise InputError(cause, file=own_engine, remedy="Import the pyenergyplus that came with eplugin.")
+    with study_from(model, {**study, "weather": weather, "energyplus": own_engine}) as given:
         settings, prepared, climate = _prepared(given)
         if prepared.wiring.utc_offset_hours is None:
             raise InputError("the site's time zone is not known", remedy="Pass `weather`, or add Site:Location.")
@@ -107,6 +111,7 @@ def instrument(model: Any, weather: Any = None, *, output: StrPath, **study: Any
     """Write a folder that plain `energyplus` or EP-Launch runs with our plugins. Options are those of `run`.
 
     Returns the model file in that folder or, for an eppy, opyplus or idfkit model, a new one of the same kind.
+    eppy and opyplus cannot hold a model that had to be converted, so then it is the file.
     """
     return instrument_with_notes(model, weather, output, study)[0]
 
@@ -120,11 +125,11 @@ def instrument_with_notes(
             "a folder can hold only plugins that are in files", remedy='Give `plugins=[{"file": "my.py"}]`.'
         )
     with study_from(model, {**study, "weather": weather}) as given, new_folder(output) as folder:
-        _, prepared, climate = _prepared(given)
+        _, prepared, climate = _prepared(given, keep_version=not is_path(model))
         folders.add_plugin_objects(prepared)
         written = Path(output).expanduser().resolve() / folders.write_instrumented(prepared, climate, folder).name
         notes = prepared.model.changes, [*(weather_warnings(climate) if climate else ()), *prepared.model.warnings]
-    if is_path(model):
+    if is_path(model) or (prepared.model.version != prepared.own_version and is_bound_to_version(model)):
         return written, *notes
     copy = model_from(written)
     copy.pin_linked_files()
@@ -133,7 +138,7 @@ def instrument_with_notes(
 
 
 def add_pv(model: Any, *, latitude: float | None = None, **pv: Any) -> Any:
-    """A copy of an eppy, opyplus or idfkit model with PV added, of the same kind. For a path, the model's text.
+    """A copy of an eppy, opyplus or idfkit model with PV added, of the same kind and version. For a path, its text.
 
     The options are the keys of a study's [pv] table. The default orientation follows `latitude`, else Site:Location.
     """

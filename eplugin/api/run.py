@@ -27,9 +27,10 @@ def run(
 ) -> Result:
     """Simulate a model with the live plugins, or run a study file.
 
-    `model` is an IDF or epJSON file, a study file, "eko-house", or an eppy, opyplus or idfkit model. `weather` is an
-    EPW file, "generated:CITY" or an opyplus WeatherData. Every other key of a study file can be given by name, a table
-    as a dict, such as `pv={"kwp": 5}`. Nothing is saved unless `output`, here or in the study file, names a folder.
+    `model` is an IDF, epJSON or OSM file, a study file, "eko-house", or an eppy, opyplus or idfkit model. `weather` is
+    an EPW file, "generated:CITY" or an opyplus WeatherData. Every other key of a study file can be given by name, a
+    table as a dict, such as `pv={"kwp": 5}`. Nothing is saved unless `output`, here or in the study file, names a
+    folder.
     """
     plugins = [plugins] if isinstance(plugins, Plugin) else plugins
     described = [each for each in plugins if isinstance(each, Mapping)]

@@ -10,11 +10,11 @@ from typing import Any
 
 from eplugin.core.files import StrPath, new_file
 from eplugin.core.version import VERSION
-from eplugin.engine.installs import find_engines, idd_files
+from eplugin.engine.installs import find_engines, idd_files, unusable_installs
 from eplugin.study.templates import template_file
 
 _PACKAGES = ("idfkit", "numpy", "pandas", "pvlib", "plotly", "numba")
-_EXTRAS = {"eppy": "eppy", "opyplus": "opyplus", "distributed": "dask"}
+_EXTRAS = {"eppy": "eppy", "opyplus": "opyplus", "openstudio": "openstudio", "distributed": "dask"}
 
 
 def init(template: str, folder: StrPath = ".") -> Path:
@@ -34,12 +34,14 @@ def _installed(package: str) -> str | None:
 
 def doctor(energyplus: StrPath | None = None) -> dict[str, Any]:
     """The engines and packages that were found, and what is missing."""
+    chosen = Path(energyplus) if energyplus else None
     engines = [
         {"version": engine.label, "folder": str(engine.folder), "found_by": engine.found_by}
-        for engine in find_engines(Path(energyplus) if energyplus else None)
+        for engine in find_engines(chosen)
     ]
     packages = {name: _installed(name) for name in (*_PACKAGES, *_EXTRAS)}
     idd = {version: str(path) for version, path in idd_files().items()}
+    unusable = [f"{each.folder}: {each.why}. {each.remedy}" for each in unusable_installs(chosen)]
     missing = [] if engines else ["EnergyPlus: install it, and name its folder with ENERGYPLUS_DIR."]
     missing += [f"{name}: install eplugin again." for name in _PACKAGES if not packages[name]]
     optional = [
@@ -51,6 +53,7 @@ def doctor(energyplus: StrPath | None = None) -> dict[str, Any]:
         "eplugin": VERSION,
         "python": platform.python_version(),
         "engines": engines,
+        "unusable": unusable,
         "idd": idd,
         "packages": packages,
         "missing": missing,

@@ -68,7 +68,7 @@ def _simulated_flows(study: Study) -> DataFlows:
     assert study.data
     if not (file := study.validation and study.validation.simulated):
         raise InputError("the study names no simulation", remedy="Give `simulated` in its [validation] table.")
-    if file.suffix.lower() in (".idf", ".epjson"):
+    if file.suffix.lower() in (".idf", ".epjson", ".osm"):
         raise InputError(
             "this is a model, not its result", file=file, remedy="Give the folder that `eplugin run` writes."
         )

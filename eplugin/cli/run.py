@@ -10,7 +10,7 @@ import typer
 from eplugin.cli import options as o
 
 _Model = Annotated[
-    str, typer.Argument(metavar="MODEL|STUDY", help="An IDF or epJSON file, a study file, or eko-house.")
+    str, typer.Argument(metavar="MODEL|STUDY", help="An IDF, epJSON or OSM file, a study file, or eko-house.")
 ]
 
 

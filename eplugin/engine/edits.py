@@ -19,6 +19,14 @@ def apply_edits(model: Model, edits: Mapping[str, float | str]) -> None:
         model.changes.append(f"Set {key} to {value}.")
 
 
+def names_a_field(model: Model, key: str) -> bool:
+    try:
+        find_field(model, key)
+    except InputError:
+        return False
+    return True
+
+
 def find_field(model: Model, key: str) -> tuple[list[Any], str]:
     """The objects that a key names, and the field's name in the schema."""
     written_type, _, rest = key.partition("/")

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from eplugin.core.errors import EpluginError, InputError, SimulationError, did_you_mean
+from eplugin.core.files import StrPath
 
 _ENTRY = re.compile(r"^\s*\*\*\s*(Severe|Fatal)\s*\*\*.*(?:\n\s*\*\*\s+~~~\s+\*\*.*)*", re.MULTILINE)
 _MOST_ENTRIES, _MOST_LINES, _WIDEST = 4, 4, 300
@@ -15,27 +16,27 @@ def _read(path: Path) -> str:
     return path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
 
 
-def _quote(entries: list[str]) -> str:
-    lines = [
-        line.strip()[:_WIDEST] for entry in entries[:_MOST_ENTRIES] for line in entry.strip().splitlines()[:_MOST_LINES]
-    ]
-    if len(entries) > _MOST_ENTRIES:
-        lines.append(f"... and {len(entries) - _MOST_ENTRIES} more")
-    return "\n".join(f"  {line}" for line in lines)
+def _quote(found: list[re.Match[str]]) -> str:
+    """The first severe errors, the last one, and always the fatal one."""
+    severe, fatal = ([each[0] for each in found if each[1] == level] for level in ("Severe", "Fatal"))
+    if len(severe) > _MOST_ENTRIES:
+        severe[_MOST_ENTRIES - 1 : -1] = [f"... and {len(severe) - _MOST_ENTRIES} more"]
+    lines = (line for each in (*severe, *fatal[:_MOST_ENTRIES]) for line in each.strip().splitlines()[:_MOST_LINES])
+    return "\n".join(f"  {line.strip()[:_WIDEST]}" for line in lines)
 
 
-def failure(folder: Path, model: Path | None, status: int, *, running: bool) -> EpluginError:
+def failure(folder: Path, model: StrPath | None, status: int, *, running: bool, advice: str = "") -> EpluginError:
     """Why a run ended early. What the engine refuses before the run period begins is bad input."""
     found = list(_ENTRY.finditer(_read(folder / "eplusout.err")))
-    entries = [each[0] for each in found if each[1] == "Severe"] or [each[0] for each in found]
-    if not entries:
+    if not found:
         said = _read(folder / "console.log").strip()[-600:]
-        return SimulationError(f"EnergyPlus ended with status {status} and left no error message.\n{said}".strip())
-    if running:
-        return SimulationError(f"{model or 'The model'}: EnergyPlus stopped during the run period.\n{_quote(entries)}")
-    return InputError(
-        f"EnergyPlus refused the model.\n{_quote(entries)}", file=model, remedy="Correct these and run again."
-    )
+        cause = f"EnergyPlus ended with status {status} and left no error message."
+    elif running:
+        said, cause = _quote(found), f"{model or 'The model'}: EnergyPlus stopped during the run period."
+    else:
+        remedy = f"Correct these and run again. {advice}".strip()
+        return InputError(f"EnergyPlus refused the model.\n{_quote(found)}", file=model, remedy=remedy)
+    return SimulationError("\n".join(filter(None, (cause, said, advice))))
 
 
 def severe_warnings(folder: Path) -> list[str]:

@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-import json
+import contextlib
 import re
 import shutil
-import subprocess
-import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import idfkit
-from idfkit.exceptions import IdfKitError, IDFParseError
 
 from eplugin.core.errors import InputError, did_you_mean
 from eplugin.core.files import ScratchFolder, StrPath, read_text
-from eplugin.engine.installs import Engine, Version, find_engines
+from eplugin.engine import osm
+from eplugin.engine.epjson import epjson_text
+from eplugin.engine.installs import Version
+from eplugin.engine.parsing import parse
 
 _LIMIT_MB = 200
-_COMMENT = re.compile(r"![^\n]*")
-_SHARED_LINE = re.compile(r"^[^!;\n]*;[^\S\n]*[^\s!][^!\n]*", re.MULTILINE)
-_VERSION = re.compile(r"(?:^|;)\s*version\s*,\s*([^;,]*)[;,]", re.IGNORECASE)
 _FILE_FIELDS = {
     "Schedule:File": "file_name",
     "Schedule:File:Shading": "file_name",
@@ -50,6 +47,10 @@ class Model:
     def all(self, object_type: str) -> list[Any]:
         """The objects of one type."""
         return list(self.document[object_type]) if object_type in self.document else []
+
+    def types(self, prefix: str) -> list[str]:
+        """The types that start so, of which the model has objects."""
+        return [kind for kind, objects in self.document.collections.items() if kind.startswith(prefix) and objects]
 
     def find(self, name: str, *object_types: str) -> Any:
         """The object of this name among these types, in any letter case, or None."""
@@ -85,7 +86,7 @@ class Model:
 
     def text(self) -> str:
         """The model in its own format. IDF objects that we have not touched keep their text."""
-        return idfkit.write_epjson(self.document) if self.is_epjson else idfkit.write_idf(self.document)
+        return epjson_text(self.document) if self.is_epjson else idfkit.write_idf(self.document)
 
     def linked_files(self) -> Iterator[tuple[Any, str, Path]]:
         """Each object that reads a file, the field that names it, and the file, which must exist."""
@@ -95,15 +96,22 @@ class Model:
                     yield each, name_field, self._locate(written, f"{object_type} {each.name}".strip())
 
     def _locate(self, written: str, place: str) -> Path:
-        path = self.path.parent if self.path else Path.cwd()
-        for part in Path(written.replace("\\", "/")).parts:
-            # Models from Windows often spell a file's name in another letter case.
-            alike = (each for each in path.glob("*") if each.name.lower() == part.lower())
-            path = path / part if (path / part).exists() else next(alike, path / part)
-        if not path.is_file():
-            remedy = "Give its path relative to the model's folder."
-            raise InputError(f"the file {written} does not exist", file=self.path, place=place, remedy=remedy)
-        return path
+        home = self.path.parent if self.path else Path.cwd()
+        parts = Path(written.replace("\\", "/")).parts
+        own = osm.companion_folders(self.path) if self.path and self.path.suffix.lower() == ".osm" else []
+        for folder in (*own, home):
+            if found := _file_in(folder, parts):
+                return found
+        # The path is often one on its author's machine, and the file has come along with the model.
+        folders = [home, *(osm.companion_folders(self.path) if self.path else ())]
+        tails = [(folder, parts[start:]) for start in range(len(parts)) for folder in folders]
+        for folder, tail in (*tails, (Path.cwd(), parts)):
+            if found := _file_in(folder, tail):
+                if (note := f"{place} names {written}, which is not there. Took {found}.") not in self.warnings:
+                    self.warnings.append(note)
+                return found
+        remedy = "Put it beside the model, or give its path relative to the model's folder."
+        raise InputError(f"the file {written} does not exist", file=self.path, place=place, remedy=remedy)
 
     def pin_linked_files(self) -> None:
         """Name each linked file by its full path, for a copy that will be run from another folder."""
@@ -123,6 +131,17 @@ class Model:
         return target
 
 
+def _file_in(path: Path, parts: tuple[str, ...]) -> Path | None:
+    with contextlib.suppress(OSError, ValueError):
+        for part in parts:
+            # Models from Windows often spell a file's name in another letter case.
+            alike = (each for each in path.glob("*") if each.name.lower() == part.lower())
+            path = path / part if (path / part).exists() else next(alike, path / part)
+        if path.is_file():
+            return path
+    return None
+
+
 def word(each: Any, name: str, default: str = "") -> str:
     """A text field in lower case, as the engine ignores case."""
     return str(each.data.get(name) or default).strip().lower()
@@ -135,106 +154,18 @@ def number(each: Any, name: str, default: float = 0.0) -> float:
 
 
 def load_model(path: StrPath) -> Model:
-    """Read an IDF or epJSON file."""
-    return parse_model(read_text(path, "model", _LIMIT_MB), Path(path))
+    """Read an IDF, epJSON or OpenStudio file."""
+    text, path = read_text(path, "model", _LIMIT_MB), Path(path)
+    if not osm.is_osm(text):
+        return parse_model(text, path)
+    translation = osm.translate(text, path.absolute())
+    model = parse_model(translation.idf, path)
+    model.changes += translation.changes
+    model.warnings += translation.warnings
+    return model
 
 
 def parse_model(text: str, path: Path | None = None) -> Model:
     """Read IDF or epJSON text. Linked files are looked for beside `path`."""
-    is_epjson = text.lstrip().startswith("{")
-    stated = _epjson_version(text, path) if is_epjson else _idf_version(text, path)
-    version = _version(stated, path)
-    if not is_epjson:
-        # idfkit keeps an object's text to the end of its line, and would write the next one on that line twice.
-        text = _SHARED_LINE.sub(lambda line: line[0].replace(";", ";\n"), text)
-    with tempfile.TemporaryDirectory() as scratch:
-        copy = Path(scratch) / "model"
-        copy.write_text(text + "\n", encoding="utf-8")
-        try:
-            if is_epjson:
-                document: Any = idfkit.parse_epjson(copy, version=version)
-            else:
-                document = idfkit.parse_idf(copy, version=version, encoding="utf-8", preserve_formatting=True)
-        except IdfKitError as error:
-            raise _unreadable(error, path) from None
-    model = Model(document, version, is_epjson, path)
-    if stated is None:
-        model.warnings.append(f"The model has no Version object; it was read as {version[0]}.{version[1]}.")
-    return model
-
-
-def _idf_version(text: str, path: Path | None) -> str | None:
-    code = _COMMENT.sub("", text)
-    if macro := re.search(r"^\s*##(include|def|set1|if)", code, re.MULTILINE | re.IGNORECASE):
-        raise InputError(f"it uses the macro ##{macro[1]}", file=path, remedy="Run EPMacro on it, and give the result.")
-    body, _, tail = code.rstrip().rpartition(";")
-    if not re.search(r"(?:^|;)\s*(building|zone|version)\s*,", code, re.IGNORECASE):
-        raise InputError("this is not an EnergyPlus model", file=path, remedy="Give an IDF or epJSON file.")
-    if tail.strip():
-        line = body.count("\n") + tail[: len(tail) - len(tail.lstrip())].count("\n") + 1
-        remedy = "The file looks cut off: save or copy it again, or end the object with `;`."
-        raise InputError("the last object has no closing `;`", file=path, place=f"line {line}", remedy=remedy)
-    return found[1] if (found := _VERSION.search(code)) else None
-
-
-def _epjson_version(text: str, path: Path | None) -> str | None:
-    try:
-        objects = json.loads(text)
-        return next((str(each["version_identifier"]) for each in objects.get("Version", {}).values()), None)
-    except json.JSONDecodeError as error:
-        remedy = "The file may be cut off: save or copy it again."
-        raise InputError(
-            f"not valid JSON ({error.msg})", file=path, place=f"line {error.lineno}", remedy=remedy
-        ) from None
-    except (AttributeError, KeyError, TypeError):
-        raise InputError("its Version object is malformed", file=path, remedy="Set `version_identifier`.") from None
-
-
-def _version(stated: str | None, path: Path | None) -> Version:
-    if stated is None and (engine := next(find_engines(), None)):
-        stated = engine.label
-    found = re.match(r"\s*(\d+)(?:\.(\d+))?", stated or "")
-    if not found:
-        raise InputError("its EnergyPlus version is unknown", file=path, remedy="Add an object like `Version, 25.2;`.")
-    wanted = int(found[1]), int(found[2] or 0)
-    if known := next((version for version in idfkit.ENERGYPLUS_VERSIONS if version[:2] == wanted), None):
-        return known
-    remedy = "Upgrade a copy with IDFVersionUpdater, which comes with EnergyPlus."
-    if wanted > idfkit.LATEST_VERSION[:2]:
-        remedy = "Upgrade the idfkit package, which holds the schemas."
-    raise InputError(f"models of EnergyPlus {wanted[0]}.{wanted[1]} cannot be read", file=path, remedy=remedy)
-
-
-def _unreadable(error: IdfKitError, path: Path | None) -> InputError:
-    remedy = "Correct the object, and check for a missing `,` or `;` just before it."
-    if isinstance(error, IDFParseError) and error.diagnostics:
-        first = error.diagnostics[0]
-        place = ", ".join(filter(None, (f"line {first.line}" if first.line else "", first.obj_type, first.obj_name)))
-        return InputError(first.message.splitlines()[0][:200], file=path, place=place[:200], remedy=remedy)
-    return InputError(str(error).splitlines()[0][:200], file=path, remedy=remedy)
-
-
-def expand_templates(model: Model, engine: Engine) -> Model:
-    """The model with its HVACTemplate objects expanded. The engine's -x needs an IDD, which the wheel lacks."""
-    if not any(object_type.startswith("HVACTemplate:") for object_type in model.document.keys()):  # noqa: SIM118
-        return model
-    program = engine.file("ExpandObjects")
-    if program is None:
-        remedy = "Use a full EnergyPlus install, or expand the model first."
-        raise InputError(
-            f"it has HVACTemplate objects, and {engine.folder} has no ExpandObjects", file=model.path, remedy=remedy
-        )
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        (folder / "in.idf").write_text(idfkit.write_idf(model.document), encoding="utf-8")
-        if idd := engine.file("Energy+.idd"):
-            shutil.copyfile(idd, folder / idd.name)
-        done = subprocess.run([program], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False)
-        if not (folder / "expanded.idf").is_file():
-            said = (done.stdout + done.stderr).decode(errors="replace").strip()[-400:]
-            raise InputError(
-                f"ExpandObjects failed:\n{said}", file=model.path, remedy="Check the HVACTemplate objects."
-            )
-        expanded = parse_model((folder / "expanded.idf").read_text(encoding="utf-8", errors="replace"), model.path)
-    expanded.changes, expanded.warnings = [*model.changes, "Expanded the HVACTemplate objects."], model.warnings
-    return expanded
+    parsed = parse(text, path)
+    return Model(parsed.document, parsed.version, parsed.is_epjson, path, warnings=parsed.warnings)

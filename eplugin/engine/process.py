@@ -55,8 +55,8 @@ class EngineProcess:
                 self._process.kill()
                 return
 
-    def wait(self, model: Path | None) -> Answer:
-        """Wait for the end of the run, and raise whatever stopped it."""
+    def wait(self, model: Path | None, advice: str = "") -> Answer:
+        """Wait for the end of the run, and raise whatever stopped it. `advice` ends the engine's own complaints."""
         status = self._process.wait()
         self._listener.join()
         if self._report_error:
@@ -69,7 +69,8 @@ class EngineProcess:
         if answer.error:
             raise answer.error[0](answer.error[1])
         if answer.status or not answer.days:
-            raise messages.failure(self._folder, model, answer.status, running=self._running or bool(answer.days))
+            running = self._running or bool(answer.days)
+            raise messages.failure(self._folder, model, answer.status, running=running, advice=advice)
         for plugin, state in zip(self._plugins, answer.plugin_states, strict=True):
             for attribute, value in pickle.loads(state).items():
                 with contextlib.suppress(Exception):

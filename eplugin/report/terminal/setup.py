@@ -25,6 +25,8 @@ def print_doctor(found: Mapping[str, Any]) -> None:
     say(f"eplugin {found['eplugin']} on Python {found['python']}", "bold")
     for engine in found["engines"]:
         say(f"EnergyPlus {engine['version']} in {engine['folder']} ({engine['found_by']})")
+    for line in found["unusable"]:
+        say(f"Not used: {line}", "yellow")
     for version, path in found["idd"].items():
         say(f"IDD {version}: {path}")
     say(", ".join(f"{name} {version}" for name, version in found["packages"].items() if version))

@@ -9,11 +9,11 @@ from typing import Any
 
 from eplugin.core.errors import InputError, did_you_mean
 from eplugin.core.pv import PVArray, PVSystem, equator_azimuth
-from eplugin.engine.edits import apply_edits, find_field
+from eplugin.engine.edits import find_field
 from eplugin.engine.eko import EkoHouse
 from eplugin.solar.epw import Weather
 from eplugin.study.calibration.settings import Bounds
-from eplugin.study.model.prepare import house_of, open_model
+from eplugin.study.model.prepare import edited_model, house_of
 from eplugin.study.settings import EKO_HOUSE, Study
 
 _OF_SYSTEM = ("losses", "inverter_kw", "dc_ac_ratio", "inverter_efficiency")
@@ -154,11 +154,10 @@ def _of(array: PVArray, latitude: float) -> list[tuple[str, float]]:
 def _in_model(study: Study, weather: Weather, name: str, factor: bool) -> tuple[frozenset[Place], float | None]:
     if study.model is None:
         raise InputError("this is a field of a model, and the study has none", remedy="Give an IDF or epJSON file.")
-    model = open_model(study, weather)
+    model = edited_model(study, weather, name)
     objects, field = find_field(model, name)
     _check_numeric(model.document.schema.get_field_schema(objects[0].obj_type, field) or {})
     sets: frozenset[Place] = frozenset((each.obj_type, each.name, field) for each in objects)
-    apply_edits(model, study.edits)
     if factor:
         own = str(study.edits.get(name, "*1")).strip()
         if not own.startswith("*"):

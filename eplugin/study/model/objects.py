@@ -31,6 +31,11 @@ def _library(value: object) -> str:
     return next(iter(packages & {"eppy", "opyplus", "idfkit"}), "")
 
 
+def is_bound_to_version(source: object) -> bool:
+    """eppy and opyplus read a model by the IDD that they were given."""
+    return _library(source) in ("eppy", "opyplus")
+
+
 def model_from(source: Any) -> Model:
     """A copy of a model in a file or in memory."""
     from eplugin.engine.model import load_model, parse_model
@@ -82,9 +87,13 @@ class Given:
 
     study: Study
     stand_ins: dict[str, Path] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    """From reading a model that was given as an object."""
 
     def kept_with(self, outcome: Outcome) -> Outcome:
         """Put the stand-ins into the result, so that its study file still runs."""
+        if self.warnings:
+            outcome.summary["warnings"] = [*self.warnings, *outcome.summary.get("warnings", ())]
         for key, file in self.stand_ins.items():
             for each in file.parent.iterdir():
                 outcome.files[each.name] = each.read_text(encoding="utf-8", errors="replace")
@@ -96,16 +105,18 @@ class Given:
 @contextlib.contextmanager
 def study_from(source: Any, options: Mapping[str, Any]) -> Iterator[Given]:
     """The study for a study file or a model, and for options whose `weather` may be an object. `source` may be None."""
-    scratch, stand_ins = ScratchFolder(), {}
+    scratch, stand_ins, warnings = ScratchFolder(), {}, []
     try:
         if source is not None and not is_path(source):
-            source = stand_ins["model"] = model_from(source).write(scratch.path, "model")
+            copy = model_from(source)
+            source = stand_ins["model"] = copy.write(scratch.path, "model")
+            warnings = copy.warnings
         weather = None if options.get("weather") is None else as_file(options["weather"], scratch.path)
         if weather is not None and weather is not options["weather"]:
             stand_ins["weather"] = Path(weather)
         if is_study_file(source):
             yield Given(load_study(source, {**options, "weather": weather}), stand_ins)
         else:
-            yield Given(load_study(None, {**options, "weather": weather, "model": source}), stand_ins)
+            yield Given(load_study(None, {**options, "weather": weather, "model": source}), stand_ins, warnings)
     finally:
         scratch.remove()

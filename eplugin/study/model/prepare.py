@@ -8,12 +8,15 @@ from typing import Any
 from eplugin.core.errors import InputError
 from eplugin.core.flows import starts
 from eplugin.engine import eko, setpoints
-from eplugin.engine.edits import apply_edits
+from eplugin.engine.conversion import advice_on_failure, edited_for, engine_of
+from eplugin.engine.edits import names_a_field
+from eplugin.engine.epjson import short_lists
 from eplugin.engine.equipment import add_battery, add_pv, remove_pv
-from eplugin.engine.installs import Engine, engine_for, reference_model
+from eplugin.engine.expansion import expand_templates, has_templates
+from eplugin.engine.installs import OLDEST, Engine, Version, reference_model
 from eplugin.engine.layout import read_wiring
 from eplugin.engine.meters import request_meters
-from eplugin.engine.model import Model, expand_templates, load_model, parse_model
+from eplugin.engine.model import Model, load_model, parse_model
 from eplugin.engine.period import MonthDay, Period, WeatherSpan, set_period, set_timestep
 from eplugin.live.loading import Recipe
 from eplugin.live.wiring import Wiring
@@ -24,13 +27,19 @@ from eplugin.study.settings import DOE, EKO_HOUSE, Control, Study
 
 @dataclass(frozen=True, kw_only=True)
 class Prepared:
-    """`period` is None where there was no weather to set it by."""
+    """`period` is None where there was no weather to set it by. `own_version` is the model's as it was given."""
 
     model: Model
     engine: Engine
     wiring: Wiring
     recipes: list[Recipe]
     period: Period | None
+    own_version: Version
+
+    @property
+    def advice(self) -> str:
+        """For the end of the message, should the engine stop."""
+        return advice_on_failure(self.own_version, self.engine)
 
 
 def house_of(study: Study) -> eko.EkoHouse:
@@ -52,6 +61,14 @@ def open_model(study: Study, weather: Weather | None) -> Model:
     return parse_model(eko.render(house_of(study), weather.latitude))
 
 
+def edited_model(study: Study, weather: Weather | None, naming: str | None = None) -> Model:
+    """The study's model with its edits, in the engine's version; or in its own, if `naming` is a field of that."""
+    model = open_model(study, weather)
+    if naming and names_a_field(model, naming):
+        return edited_for(model, model.version, {k: v for k, v in study.edits.items() if names_a_field(model, k)})
+    return edited_for(model, engine_of(model, study.energyplus).version, study.edits)
+
+
 def with_default_grid(study: Study) -> Study:
     """The Ekó house's connection capacity is its inverter's rating, as in the paper, unless the study gives one."""
     if study.model != EKO_HOUSE or study.grid.capacity_kw:
@@ -60,11 +77,17 @@ def with_default_grid(study: Study) -> Study:
     return study.model_copy(update={"grid": study.grid.model_copy(update={"capacity_kw": rating or None})})
 
 
-def prepare(study: Study, model: Model, weather: Weather | None) -> Prepared:
-    """Apply the study to the model. Without weather, the model keeps its run periods."""
-    engine = engine_for(model.version, model.path, study.energyplus)
-    apply_edits(model, study.edits)
-    model = expand_templates(model, engine)
+def prepare(study: Study, model: Model, weather: Weather | None, *, keep_version: bool = False) -> Prepared:
+    """Apply the study to the model. Without weather, the model keeps its run periods.
+
+    `keep_version` is for a model that the user's own engine will run: it is converted only if it has to be.
+    """
+    engine, own_version = engine_of(model, study.energyplus), model.version
+    if model.is_epjson and (kinds := short_lists(model.document)):
+        model.changes.append(f"Completed list entries, which EnergyPlus can drop from epJSON, in {', '.join(kinds)}.")
+    keep_version = keep_version and own_version[:2] >= OLDEST and not has_templates(model)
+    model = expand_templates(edited_for(model, own_version if keep_version else engine.version, study.edits), engine)
+    list(model.linked_files())  # one that is missing or has moved is reported now
     period = None
     if weather:
         period = set_period(
@@ -87,7 +110,8 @@ def prepare(study: Study, model: Model, weather: Weather | None) -> Prepared:
         battery=battery,
         utc_offset_hours=weather.utc_offset_hours if weather else model.site("time_zone"),
     )
-    return Prepared(model=model, engine=engine, wiring=read_wiring(model, choices), recipes=recipes, period=period)
+    wiring = read_wiring(model, choices)
+    return Prepared(model=model, engine=engine, wiring=wiring, recipes=recipes, period=period, own_version=own_version)
 
 
 def _timestep(study: Study, weather: Weather | None) -> int | None:

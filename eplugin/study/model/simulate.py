@@ -12,6 +12,7 @@ from eplugin.core.files import ScratchFolder
 from eplugin.engine import eko
 from eplugin.engine.harvest import Harvest, harvest
 from eplugin.engine.process import start_engine
+from eplugin.engine.refusals import refuse_what_cannot_run
 from eplugin.live.plugin import Plugin
 from eplugin.solar.check import weather_warnings
 from eplugin.solar.epw import Weather, write_for_engine
@@ -44,13 +45,10 @@ def weather_of(study: Study) -> Weather:
 
 def ready_to_run(study: Study, weather: Weather, plugins: Sequence[Plugin] = ()) -> Prepared:
     """The study's model, prepared for our own host of the engine."""
-    prepared = prepare(study, open_model(study, weather), weather)
+    model = open_model(study, weather)
+    refuse_what_cannot_run(model)
+    prepared = prepare(study, model, weather)
     model = prepared.model
-    if model.all("PythonPlugin:Instance"):
-        remedy = "Use `eplugin instrument`, and run the folder that it writes with your EnergyPlus program."
-        raise InputError(
-            "it has PythonPlugin objects, which only the EnergyPlus program hosts", file=model.path, remedy=remedy
-        )
     if (plugins or prepared.recipes) and not model.all("Output:VariableDictionary"):
         model.add("Output:VariableDictionary", key_field="regular")  # to offer near names for a wrong one
     return prepared
@@ -87,7 +85,7 @@ def simulating(
     ) as engine:
 
         def finish() -> Simulation:
-            gathered = harvest(engine.wait(model.path), folder.path, period, weather.utc_offset_hours)
+            gathered = harvest(engine.wait(model.path, prepared.advice), folder.path, period, weather.utc_offset_hours)
             return Simulation(prepared=prepared, harvest=gathered, folder=folder)
 
         yield finish

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import json
 import math
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
@@ -24,6 +26,7 @@ from eplugin.study.results.tables import describe, read_table, write_table
 SUMMARY, STUDY, REPORT, ENGINE = "summary.json", "study.toml", "report.html", "energyplus"
 MANIFEST = "eplugin-folder.json"
 """Marks a folder as ours, and lists the files that we wrote and how to read the tables."""
+_PAUSES = (0.1, 0.4, 1.0)
 
 
 def complete_summary(summary: Mapping[str, Any]) -> dict[str, Any]:
@@ -73,6 +76,14 @@ def check_destination(folder: StrPath) -> Path:
     return folder
 
 
+class KeptBesideError(InputError):
+    """A finished folder could not take its place, and is in `kept` instead."""
+
+    def __init__(self, why: str, folder: Path, kept: Path) -> None:
+        super().__init__(f"it could not be replaced ({why})", file=folder, remedy=f"The new result is in {kept}.")
+        self.kept = kept
+
+
 @contextlib.contextmanager
 def new_folder(destination: StrPath, tables: Mapping[str, Any] | None = None) -> Iterator[Path]:
     """Give a scratch folder to fill; it becomes `destination` if the block ends well.
@@ -87,10 +98,17 @@ def new_folder(destination: StrPath, tables: Mapping[str, Any] | None = None) ->
         yield scratch
         manifest = {"format": FORMAT, "files": _files(scratch), "tables": tables or {}}
         (scratch / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
-        if check_destination(folder).exists():
-            _carry_over(folder, scratch)
-            folder.rename(earlier)
-        scratch.rename(folder)
+        try:
+            if check_destination(folder).exists():
+                _carry_over(folder, scratch)
+                folder.rename(earlier)
+            _move(scratch, folder)
+        except (OSError, InputError) as error:
+            # Windows renames no folder while a program, often Excel, has one of its files open.
+            why = error.cause if isinstance(error, InputError) else f"{error.strerror}; is one of its files open?"
+            names = (folder.with_name(f"{folder.name}-{count}") for count in itertools.count(2))
+            _move(scratch, kept := next(name for name in names if not os.path.lexists(name)))
+            raise KeptBesideError(why, folder, kept) from None
     except OSError as error:
         raise unwritable(folder, error) from None
     finally:
@@ -98,6 +116,21 @@ def new_folder(destination: StrPath, tables: Mapping[str, Any] | None = None) ->
             earlier.rename(folder)
         for leftover in (scratch, earlier):
             shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _move(scratch: Path, folder: Path) -> None:
+    """A virus scanner may hold a new file for a moment, or for longer."""
+    for seconds in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            scratch.rename(folder)
+            return
+        time.sleep(seconds)
+    folder.mkdir()
+    try:
+        shutil.copytree(scratch, folder, symlinks=True, dirs_exist_ok=True)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
 
 
 def _files(folder: Path) -> list[str]:
@@ -116,7 +149,16 @@ def _carry_over(old: Path, new: Path) -> None:
 
 
 def save_folder(outcome: Outcome, destination: StrPath, report_html: str | None) -> Path:
-    """Write an outcome."""
+    """Write an outcome, and say where. If it cannot take its place it goes beside, and gains a warning."""
+    try:
+        _write(outcome, destination, report_html)
+    except KeptBesideError as error:
+        outcome.summary["warnings"] = [*outcome.summary.get("warnings", ()), str(error)]
+        return error.kept
+    return Path(destination).expanduser().resolve()
+
+
+def _write(outcome: Outcome, destination: StrPath, report_html: str | None) -> None:
     with new_folder(destination, {name: describe(table) for name, table in outcome.tables.items()}) as folder:
         texts = {
             SUMMARY: json.dumps(complete_summary(outcome.summary), indent=2, ensure_ascii=False) + "\n",
@@ -133,7 +175,6 @@ def save_folder(outcome: Outcome, destination: StrPath, report_html: str | None)
         if outcome.engine_files is not None:
             shutil.copytree(outcome.engine_files, folder / ENGINE)
             shutil.copymode(folder, folder / ENGINE)  # a scratch folder is for its owner alone
-    return Path(destination).expanduser().resolve()
 
 
 def load_folder(path: StrPath, only: Collection[str] | None = None) -> Outcome:

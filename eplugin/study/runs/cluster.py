@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import io
 import pickle
 import threading
 import time
@@ -12,6 +13,7 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from eplugin.core.errors import EpluginError, InputError, SimulationError
@@ -49,7 +51,7 @@ class DaskPool:
             raise self._lost()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # what is scattered instead dies with its worker
-            task = self._client.submit(_remote(), pickle.dumps(job), code_digest(), key=f"eplugin-{uuid.uuid4().hex}")
+            task = self._client.submit(_remote(), portable(job), code_digest(), key=f"eplugin-{uuid.uuid4().hex}")
         future: Future[bytes | EpluginError] = Future()
         self._unfinished.add(task)
         task.add_done_callback(functools.partial(self._fetch, future))
@@ -91,6 +93,22 @@ class DaskPool:
         if self._own_client:
             with contextlib.suppress(Exception):
                 self._client.close(timeout=_CONNECT_SECONDS)
+
+
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, value: object) -> Any:
+        return (_local_path, (str(value),)) if isinstance(value, Path) else NotImplemented
+
+
+def _local_path(text: str) -> Path:
+    return Path(text)
+
+
+def portable(job: Job) -> bytes:
+    """A pickle that opens on any system. Linux cannot make a WindowsPath, nor Windows a PosixPath."""
+    pickled = io.BytesIO()
+    _Pickler(pickled).dump(job)
+    return pickled.getvalue()
 
 
 def _client_for(scheduler: Any) -> Any:

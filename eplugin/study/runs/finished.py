@@ -12,6 +12,7 @@ from eplugin.core.errors import SimulationError
 from eplugin.core.indices import ratio
 from eplugin.core.totals import Site
 from eplugin.engine.harvest import Harvest
+from eplugin.engine.installs import short
 from eplugin.solar.epw import Weather
 from eplugin.study.assess import assess
 from eplugin.study.model.prepare import Prepared
@@ -28,6 +29,7 @@ class ModelFacts:
     name: str | None
     site: Site
     engine: str
+    version: str
     changes: list[str]
     warnings: list[str]
 
@@ -38,9 +40,14 @@ class ModelFacts:
             name=next((building.name for building in model.all("Building")), None),
             site=prepared.wiring.site,
             engine=prepared.engine.label,
+            version=short(prepared.own_version),
             changes=model.changes,
             warnings=model.warnings,
         )
+
+    @property
+    def engine_summary(self) -> dict[str, object]:
+        return {"version": self.engine, "model_version": self.version, "model_changes": self.changes}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +113,7 @@ class Run:
             "meter_check": gathered.meter_check,
             "live_indices": gathered.live_indices,
             "plugins": gathered.plugin_results,
-            "engine": {"version": self.model.engine, "model_changes": self.model.changes},
+            "engine": self.model.engine_summary,
             "weather": {key: getattr(self.weather, key) for key in ("name", "latitude", "longitude", "generated")},
         }
         if self.uncontrolled:

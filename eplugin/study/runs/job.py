@@ -55,6 +55,7 @@ class Job:
     period: Period
     utc_offset_hours: float
     model_path: Path | None
+    advice: str
     origins: Mapping[str, str]
 
 
@@ -103,6 +104,7 @@ def make_job(prepared: Prepared, weather: File, utc_offset_hours: float) -> Job:
         period=prepared.period,
         utc_offset_hours=utc_offset_hours,
         model_path=prepared.model.path,
+        advice=prepared.advice,
         origins=origins,
     )
 
@@ -158,7 +160,7 @@ def _simulate(job: Job, folder: Path, abandoned: Callable[[], bool]) -> bytes:
         ThreadPoolExecutor(1) as waiter,
         start_engine(job.engine, folder / job.model_name, folder / _WEATHER, job.wiring, recipes=recipes) as engine,
     ):
-        answer = waiter.submit(engine.wait, job.model_path)
+        answer = waiter.submit(engine.wait, job.model_path, job.advice)
         while not wait([answer], POLL_SECONDS).done:
             if abandoned():
                 raise SimulationError("The run was stopped.")

@@ -29,7 +29,7 @@ _RIVALS = {
     "dc_ac_ratio": ("inverter_kw",),
     "surface": ("tilt", "azimuth", "east_west"),
 }
-_MODEL_SUFFIXES = (".idf", ".epjson", ".json", ".imf")
+_MODEL_SUFFIXES = (".idf", ".epjson", ".json", ".imf", ".osm")
 
 
 def sort_options(source: Any, options: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:

@@ -12,7 +12,7 @@ from eplugin.core.errors import InputError
 from eplugin.core.pv import PVSystem
 from eplugin.engine.layout import PV_TYPES, generators_of
 from eplugin.engine.model import word
-from eplugin.study.model.prepare import open_model
+from eplugin.study.model.prepare import edited_model
 from eplugin.study.runs.finished import Run
 from eplugin.study.settings import EKO_HOUSE, Grid, Study
 from eplugin.study.sweep.designs import pv_of, rows_of, shape_axes, study_of
@@ -83,7 +83,7 @@ def plan_for(study: Study, sweep: Sweep) -> Plan:
 
 def _feedback(study: Study, adds_pv: bool) -> str:
     """Why the model's flows are not its load beside the added equipment; empty if they are."""
-    model = open_model(study, None)
+    model = edited_model(study, None)
     readings = [
         word(each, "output_variable_or_output_meter_name") for each in model.all("EnergyManagementSystem:Sensor")
     ]

@@ -170,7 +170,7 @@ def simulated_source(study: Study, run: Run, *, modelled: bool = False, scales: 
         warnings=run.warnings,
         details={
             "name": study.name or run.model.name,
-            "engine": {"version": run.model.engine, "model_changes": run.model.changes},
+            "engine": run.model.engine_summary,
             "weather": {key: getattr(weather, key) for key in ("name", "latitude", "longitude", "generated")},
         },
     )

@@ -1,6 +1,7 @@
 """The result folder: whole or not at all, never over a user's files, and the same when it is read back."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -56,6 +57,27 @@ def test_an_interrupted_save_keeps_the_earlier_result(tmp_path):
         raise KeyboardInterrupt
     assert list(tmp_path.iterdir()) == [folder]
     assert set(load_folder(folder).tables) == {"mixed", "one"}
+
+
+@pytest.mark.parametrize("held", ["out", ".out."])
+def test_a_finished_result_survives_a_file_that_is_held_open(held, tmp_path, monkeypatch):
+    """Windows renames no folder with an open file: Excel holds the old result, or a virus scanner the new."""
+    folder = save_folder(outcome(), tmp_path / "out", None)
+    rename = Path.rename
+
+    def as_on_windows(path, target):
+        if path.name.startswith(held) and path.suffix != ".old":
+            raise PermissionError(13, "Access is denied")
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "rename", as_on_windows)
+    new = Outcome({"kind": "new"})
+    saved = save_folder(new, folder, None)
+    assert load_folder(saved).summary["kind"] == "new"
+    if held == "out":
+        assert load_folder(folder).summary["kind"] == "run"
+        assert f"The new result is in {tmp_path / 'out-2'}" in new.summary["warnings"][0]
+    assert sorted(each.name for each in tmp_path.iterdir()) == (["out", "out-2"] if held == "out" else ["out"])
 
 
 def test_a_damaged_or_newer_result_says_so(tmp_path):
