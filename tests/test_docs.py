@@ -15,7 +15,7 @@ import pytest
 from typer.testing import CliRunner
 
 from eplugin.cli.main import app
-from tests.models import box, older_install
+from tests.models import box
 from tests.support import MIAMI, ROOT, small_house
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -51,7 +51,6 @@ def test_examples(page, tmp_path, monkeypatch):
             if "import opyplus" in text:
                 pytest.importorskip("opyplus")
                 box(tmp_path, version="23.2", name="older.idf")
-                monkeypatch.setenv("ENERGYPLUS_DIR", str(older_install()))
             exec(compile(text, page.name, "exec"), names)
         else:
             for line in text.replace("\\\n", " ").splitlines():

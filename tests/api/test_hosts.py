@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import eplugin
-from tests.models import DAYS, box, eso, needed, older_install, python
+from tests.models import DAYS, box, eso, needed, python
 from tests.support import ENGINE_DATA, MIAMI, cli, small_house
 
 PLUGIN = """from eplugin import Actuator, Plugin
@@ -124,29 +124,29 @@ def test_a_plugins_exception_ends_the_energyplus_program(energyplus, tmp_path):
 
 @pytest.fixture(params=["eppy", "opyplus", "idfkit"])
 def opened(request, tmp_path):
-    """A model in a library's own object, the options that it needs to run, and a count of its objects of a type."""
+    """A model in a library's own object, and a count of its objects of a type."""
     library = pytest.importorskip(request.param)
     if request.param == "eppy":
         from eppy.modeleditor import IDF
 
         IDF.setiddname(str(eplugin.find_idd("25.2")))
-        return IDF(str(box(tmp_path))), {}, lambda model, kind: len(model.idfobjects[kind])
+        return IDF(str(box(tmp_path))), lambda model, kind: len(model.idfobjects[kind])
     if request.param == "idfkit":
-        return library.load_idf(str(box(tmp_path))), {}, lambda model, kind: len(model[kind])
+        return library.load_idf(str(box(tmp_path))), lambda model, kind: len(model[kind])
     model = library.Epm.load(str(box(tmp_path, version="23.2")))  # it has no IDD after 24.1
-    return model, {"energyplus": older_install()}, lambda model, kind: len(getattr(model, kind.replace(":", "_")))
+    return model, lambda model, kind: len(getattr(model, kind.replace(":", "_")))
 
 
 def test_a_librarys_model_runs_and_comes_back_as_the_same_kind(opened, tmp_path):
-    model, options, count = opened
+    model, count = opened
     with_pv = eplugin.add_pv(model, kwp=2, tilt=10)
     assert type(with_pv) is type(model)
     assert (count(model, "Generator:PVWatts"), count(with_pv, "Generator:PVWatts")) == (0, 1)
-    result = eplugin.run(with_pv, MIAMI, output=tmp_path / "result", **options)
-    from_file = eplugin.run(tmp_path / "box.idf", MIAMI, pv={"kwp": 2, "tilt": 10}, **options)
+    result = eplugin.run(with_pv, MIAMI, output=tmp_path / "result")
+    from_file = eplugin.run(tmp_path / "box.idf", MIAMI, pv={"kwp": 2, "tilt": 10})
     assert result.energy_kwh.tolist() == pytest.approx(from_file.energy_kwh.tolist())
     assert (result.folder / "model.idf").is_file()
-    instrumented = eplugin.instrument(with_pv, output=tmp_path / "native", **options)
+    instrumented = eplugin.instrument(with_pv, output=tmp_path / "native")
     assert type(instrumented) is type(model)
     assert count(instrumented, "PythonPlugin:Instance") == 1
 
@@ -159,7 +159,7 @@ def test_an_opyplus_model_keeps_its_schedule_file(tmp_path, monkeypatch):
         eplugin.add_pv(load(str(file)), kwp=1)
     monkeypatch.chdir(tmp_path)
     model = eplugin.add_pv(load(str(file)), kwp=1)
-    assert eplugin.run(model, MIAMI, energyplus=older_install()).energy_kwh.load == pytest.approx(72 * 0.25)
+    assert eplugin.run(model, MIAMI).energy_kwh.load == pytest.approx(72 * 0.25)
 
 
 def test_opyplus_weather_goes_where_a_file_does(tmp_path):
