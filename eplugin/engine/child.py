@@ -50,6 +50,7 @@ class Answer:
     names: tuple[str, ...] = ()
     days: list[date] = field(default_factory=list)
     steps_per_hour: int = 1
+    scripted_load: bool = False
     recorded: dict[str, array[float]] = field(default_factory=dict)
     live_indices: dict[str, Any] = field(default_factory=dict)
     plugin_results: dict[str, Any] = field(default_factory=dict)
@@ -97,6 +98,7 @@ def _simulate(exchange: Exchange, job: Job, channel: TextIO, answer: Answer) -> 
         return
     ledger = run.ledger
     answer.names, answer.days, answer.steps_per_hour = ledger.names, ledger.days, ledger.steps_per_hour
+    answer.scripted_load = ledger.scripted_load
     if answer.status == 0:
         answer.live_indices, results = run.results()
         answer.plugin_results = json.loads(json.dumps(results, default=_plain))

@@ -7,12 +7,12 @@ from typing import Any
 from eplugin.core.errors import InputError
 from eplugin.core.pv import PVArray, PVSystem
 from eplugin.core.storage import Battery
-from eplugin.engine.layout import PV_TYPES, STORAGE_TYPES, generators_of
+from eplugin.engine.dispatch_order import add_converter, add_first, add_last, share_surplus
+from eplugin.engine.layout import CENTRE, PV_TYPES, generators_of, stores_of
 from eplugin.engine.model import Model, word
 from eplugin.live.plugin import JOULES_PER_KWH
-from eplugin.live.wiring import BATTERY
+from eplugin.live.wiring import ADDED_PV, BATTERY
 
-_PV = "eplugin PV"
 _MODULES = {"standard": "Standard", "premium": "Premium", "thin_film": "ThinFilm"}
 _MOUNTINGS = {"open_rack": "FixedOpenRack", "roof": "FixedRoofMounted"}
 _SURFACE_TYPES = (
@@ -26,10 +26,10 @@ _SURFACE_TYPES = (
 
 def add_pv(model: Model, system: PVSystem, latitude: float | None) -> None:
     """Add a PVWatts generator for each array, on one inverter in a load centre of their own."""
-    if any(model.all(kind) for kind in PV_TYPES):
+    if any(kind in PV_TYPES for centre in model.all(CENTRE) for kind, _ in generators_of(model, centre)):
         model.warnings.append("The model has PV of its own, and the added PV comes on top. `replace_pv` takes it out.")
-    taken = {each.name.lower() for each in model.all("ElectricLoadCenter:Distribution")}
-    name = next(name for count in range(1, len(taken) + 2) if (name := f"{_PV} {count}").lower() not in taken)
+    taken = {each.name.lower() for each in model.all("ElectricLoadCenter:Generators")}
+    name = next(name for count in range(1, len(taken) + 2) if (name := f"{ADDED_PV} {count}").lower() not in taken)
     outputs = []
     for count, array in enumerate(system.arrays, 1):
         generator = model.add(
@@ -56,8 +56,8 @@ def add_pv(model: Model, system: PVSystem, latitude: float | None) -> None:
         dc_to_ac_size_ratio=system.kwp / system.ac_kw,
         inverter_efficiency=system.inverter_efficiency,
     )
-    model.add(
-        "ElectricLoadCenter:Distribution",
+    add_first(
+        model,
         name,
         generator_list_name=name,
         generator_operation_scheme_type="Baseload",
@@ -67,6 +67,7 @@ def add_pv(model: Model, system: PVSystem, latitude: float | None) -> None:
     model.changes.append(
         f"Added {system.kwp:g} kWp of PV with {system.losses:.0%} system losses, on a {system.ac_kw:.4g} kW inverter."
     )
+    share_surplus(model)
 
 
 def _placement(model: Model, array: PVArray, latitude: float | None) -> dict[str, Any]:
@@ -87,7 +88,7 @@ def _placement(model: Model, array: PVArray, latitude: float | None) -> dict[str
 
 def remove_pv(model: Model) -> None:
     """Take out the load centres that hold PV, with their generators and inverters."""
-    for centre in model.all("ElectricLoadCenter:Distribution"):
+    for centre in model.all(CENTRE):
         listed = generators_of(model, centre)
         pv = [model.require(name, kind, kind) for kind, name in listed if kind in PV_TYPES]
         if not pv:
@@ -108,7 +109,7 @@ def remove_pv(model: Model) -> None:
 
 def add_battery(model: Model, battery: Battery) -> None:
     """Add AC storage in a load centre of its own, levelling demand to a target that `live.battery` moves."""
-    if any(model.all(kind) for kind in STORAGE_TYPES):
+    if stores_of(model):
         remedy = "Leave the battery option out to use it, or take it out of the model."
         raise InputError(
             "it has storage of its own, which a second controller would fight", file=model.path, remedy=remedy
@@ -126,21 +127,14 @@ def add_battery(model: Model, battery: Battery) -> None:
         maximum_power_for_charging=watts,
         initial_state_of_charge=battery.reserve * joules,
     )
-    # The engine wants a converter for any scheme that can charge from the panel. Its loss is in the efficiency above.
-    model.add(
-        "ElectricLoadCenter:Storage:Converter",
-        BATTERY,
-        power_conversion_efficiency_method="SimpleFixed",
-        simple_fixed_efficiency=1.0,
-    )
-    model.add(
-        "ElectricLoadCenter:Distribution",
+    add_last(
+        model,
         BATTERY,
         generator_operation_scheme_type="Baseload",
         electrical_buss_type="AlternatingCurrentWithStorage",
         electrical_storage_object_name=BATTERY,
         storage_operation_scheme="FacilityDemandLeveling",
-        storage_converter_object_name=BATTERY,
+        storage_converter_object_name=add_converter(model, BATTERY),  # its loss is in the efficiency above
         maximum_storage_state_of_charge_fraction=1.0,
         minimum_storage_state_of_charge_fraction=battery.reserve,
         design_storage_control_charge_power=watts,

@@ -68,7 +68,9 @@ def harvest(answer: Answer, folder: Path, period: Period, utc_offset_hours: floa
         raise SimulationError("The model's electricity demand is negative at times. Model generation as a generator.")
     daily = read_daily_kwh(folder / "eplusout.mtr")
     metered = {flow: sum(daily.get(meter.lower(), ())) for flow, meter in CHECKED.items()}
-    check = check_meters({name: float(values.sum()) for name, values in columns.items()}, metered, 24.0 * period.days)
+    sums = {name: float(values.sum()) for name, values in columns.items()}
+    late_kwh = float(columns["load_kwh"].max()) if answer.scripted_load else 0.0
+    check = check_meters(sums, metered, 24.0 * period.days, late_kwh)
     flows = ledger_flows(columns, answer.days, answer.steps_per_hour, utc_offset_hours)
     return Harvest(
         flows=flows,

@@ -6,13 +6,16 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
+from eplugin.core.errors import InputError
 from eplugin.engine.model import Model, number, word
-from eplugin.engine.surfaces import Surface, exterior_surfaces
-from eplugin.live.wiring import LoadCentre, Wiring
+from eplugin.engine.surfaces import net_areas_m2, zone_of
+from eplugin.live.wiring import ADDED_PV, INVERTER_LOSS, LoadCentre, Wiring
 
+CENTRE = "ElectricLoadCenter:Distribution"
 PV_TYPES = ("Generator:Photovoltaic", "Generator:PVWatts")
 _SIMPLE_STORAGE = "ElectricLoadCenter:Storage:Simple"
 STORAGE_TYPES = (_SIMPLE_STORAGE, "ElectricLoadCenter:Storage:Battery", "ElectricLoadCenter:Storage:LiIonNMCBattery")
+SCRIPTED_METERS = ("EnergyManagementSystem:MeteredOutputVariable", "PythonPlugin:OutputVariable")
 _ON_ARRAY = "Plane of Array Irradiance"
 _ON_SURFACE = "Surface Outside Face Incident Solar Radiation Rate per Area"
 
@@ -31,37 +34,60 @@ def _outputs(model: Model, centre: Any) -> list[dict[str, Any]]:
     return [] if names is None else [each for each in names.extensible_items() if each.get("generator_name")]
 
 
+def stores_of(model: Model) -> list[Any]:
+    """The load centres whose bus has storage."""
+    return [centre for centre in model.all(CENTRE) if "storage" in word(centre, "electrical_buss_type")]
+
+
 def read_wiring(model: Model, choices: Wiring) -> Wiring:
     """`choices` with the model's load centres, PV planes and installed kWp filled in."""
     centres, planes = [], defaultdict[tuple[str, str], float](float)
-    surfaces = {each.name.lower(): each for each in exterior_surfaces(model)} if model.all(PV_TYPES[0]) else {}
-    connected = set()
-    for centre in model.all("ElectricLoadCenter:Distribution"):
+    areas_m2 = net_areas_m2(model) if model.all(PV_TYPES[0]) else {}
+    _check_lists(model)
+    for centre in model.all(CENTRE):
         listed = generators_of(model, centre)
         centres.append(_centre(model, centre, listed))
         for (kind, name), output in zip(listed, _outputs(model, centre), strict=True):
             if kind not in PV_TYPES:
                 continue
             generator = model.require(name, kind, kind)
-            connected.add(name.lower())
             if kind == "Generator:PVWatts":
                 planes[_ON_ARRAY, generator.name] += number(generator, "dc_system_capacity") / 1000
             else:
                 surface = word(generator, "surface_name")
                 rated = output.get("generator_rated_electric_power_output")
-                watts = _rated_watts(model, generator, surfaces.get(surface))
-                planes[_ON_SURFACE, generator["surface_name"]] += (
-                    watts or (rated if isinstance(rated, int | float) else 0)
-                ) / 1000
-    if idle := [each.name for kind in PV_TYPES for each in model.all(kind) if each.name.lower() not in connected]:
-        model.warnings.append(f"No load centre lists the PV generator {', '.join(idle[:5])}, so it produces nothing.")
+                watts = _rated_watts(model, generator, areas_m2.get(surface))
+                watts = watts or (rated if isinstance(rated, int | float) else 0)
+                times = _multiplier(model, zone_of(model, surface))
+                planes[_ON_SURFACE, generator["surface_name"]] += times * watts / 1000
     kwp = sum(planes.values()) if all(planes.values()) else 0.0
+    added = tuple(each.inverter for each in centres if each.inverter and each.inverter.startswith(ADDED_PV))
+    scripted = {word(each, "resource_type") for kind in SCRIPTED_METERS for each in model.all(kind)}
     return replace(
         choices,
         centres=tuple(centres),
         irradiance=tuple((name, key, size / kwp) for (name, key), size in planes.items() if kwp),
         site=replace(choices.site, pv_kwp=kwp or None),
+        added_inverters=added if model.find(INVERTER_LOSS, "Schedule:Constant") is not None else (),
+        scripted_load="electricity" in scripted,
+        scripted_generation="electricityproducedonsite" in scripted,
     )
+
+
+def _check_lists(model: Model) -> None:
+    """Refuse what the engine would run without a word, and with generators missing."""
+    seen = set()
+    for centre in model.all(CENTRE):
+        place, listed = f"{CENTRE} {centre.name}", generators_of(model, centre)
+        if listed and not word(centre, "generator_operation_scheme_type"):
+            cause = "the Generator Operation Scheme Type is blank, so EnergyPlus would never run its generators"
+            raise InputError(cause, file=model.path, place=place, remedy="Set it; for PV, to Baseload.")
+        for kind, name in listed:
+            # The engine makes a PVWatts array anew for each entry. Any other it meters once.
+            if kind != "Generator:PVWatts" and (kind.lower(), name.lower()) in seen:
+                cause = f"the generator {name!r} is listed twice, and EnergyPlus would meter it once"
+                raise InputError(cause, file=model.path, place=place, remedy="Give each entry a generator of its own.")
+            seen.add((kind.lower(), name.lower()))
 
 
 def _centre(model: Model, centre: Any, listed: list[tuple[str, str]]) -> LoadCentre:
@@ -70,7 +96,7 @@ def _centre(model: Model, centre: Any, listed: list[tuple[str, str]]) -> LoadCen
     layout = LoadCentre(
         name=centre.name,
         pv=pv,
-        has_other_generators=len(pv) < len(listed),
+        other_generators=tuple(name for kind, name in listed if kind not in PV_TYPES),
         inverter=centre.data.get("inverter_name") if "inverter" in bus else None,
     )
     if pv and "inverter" not in bus:
@@ -89,8 +115,8 @@ def _centre(model: Model, centre: Any, listed: list[tuple[str, str]]) -> LoadCen
     )
 
 
-def _rated_watts(model: Model, generator: Any, surface: Surface | None) -> float:
-    """Power at standard test conditions, or 0 where the model does not fix it."""
+def _rated_watts(model: Model, generator: Any, area_m2: float | None) -> float:
+    """Power at standard test conditions, before multipliers, or 0 where the model does not fix it."""
     kind = word(generator, "photovoltaic_performance_object_type").partition(":")[2]
     kinds = [f"PhotovoltaicPerformance:{each}" for each in ("Simple", "Sandia", "EquivalentOne-Diode")]
     module = model.require(
@@ -111,16 +137,16 @@ def _rated_watts(model: Model, generator: Any, surface: Surface | None) -> float
             * number(module, "module_current_at_maximum_power", 5.9)
             * number(module, "module_voltage_at_maximum_power", 17)
         )
-    elif surface and word(module, "conversion_efficiency_input_mode") == "fixed":
-        active_m2 = surface.area_m2 * number(module, "fraction_of_surface_area_with_active_solar_cells")
+    elif area_m2 and word(module, "conversion_efficiency_input_mode") == "fixed":
+        active_m2 = area_m2 * number(module, "fraction_of_surface_area_with_active_solar_cells")
         watts = 1000 * active_m2 * number(module, "value_for_cell_efficiency_if_fixed")
     else:
         return 0.0
-    return watts * (_multiplier(model, surface.zone) if surface and surface.zone else 1.0)
+    return watts
 
 
 def _multiplier(model: Model, zone_name: str) -> float:
-    """How many times the engine counts a zone, and so the PV on its surfaces."""
+    """How many times the engine counts a zone, and so the Generator:Photovoltaic on its surfaces and their shading."""
     zone = model.find(zone_name, "Zone")
     times = 1.0 if zone is None else number(zone, "multiplier", 1)
     for group in model.all("ZoneGroup"):

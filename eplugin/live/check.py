@@ -19,22 +19,25 @@ _IGNORED_KW = 1e-7
 """The engine books an exchange under this as none."""
 
 
-def check_meters(sums_kwh: Mapping[str, float], metered_kwh: Mapping[str, float], hours: float) -> dict[str, Any]:
+def check_meters(
+    sums_kwh: Mapping[str, float], metered_kwh: Mapping[str, float], hours: float, late_kwh: float = 0.0
+) -> dict[str, Any]:
     """The sums of the ledger's columns beside the engine's meters, by flow. A mismatch is an error.
 
     The engine books a load centre's standby loss as negative production, and it cannot curtail PV, so those two are
-    put back before comparing.
+    put back before comparing. A use that a script meters at the end of a step reaches the engine's demand, import and
+    export only in the next, so the load may then differ by one step's: `late_kwh`.
     """
     ours = {
         "load": sums_kwh["load_kwh"] - sums_kwh["standby_kwh"],
         "imported": sums_kwh["imported_kwh"],
         "exported": sums_kwh["exported_kwh"] + sums_kwh.get("curtailed_kwh", 0.0),
     }
-    check: dict[str, Any] = {"passed": True, "tolerance": TOLERANCE}
+    check: dict[str, Any] = {"passed": True, "tolerance": TOLERANCE} | ({"late_kwh": late_kwh} if late_kwh else {})
     for flow, meter in CHECKED.items():
         metered = metered_kwh[flow]
         difference = abs(ours[flow] - metered)
-        if not difference <= TOLERANCE * abs(metered) + _IGNORED_KW * hours:
+        if not difference <= TOLERANCE * abs(metered) + _IGNORED_KW * hours + (late_kwh if flow == "load" else 0.0):
             raise SimulationError(
                 f"The meter check failed: we integrated {ours[flow]:.6f} kWh ({flow}), and the engine's {meter} shows "
                 f"{metered:.6f} kWh. Please report this, with the model."
@@ -64,4 +67,5 @@ class MeterCheck(Plugin):
 
     def result(self, step: Step) -> dict[str, Any]:
         totals = step._ledger.totals()
-        return check_meters(totals.sums, self.metered_kwh, totals["hours"])
+        late_kwh = totals.peak("load") * step.hours if step._ledger.scripted_load else 0.0
+        return check_meters(totals.sums, self.metered_kwh, totals["hours"], late_kwh)

@@ -29,18 +29,26 @@ def _setpoint(copy: ScheduleCopy) -> tuple[Variable, Actuator]:
 
 
 class WaterHeating(Plugin):
-    """Raises a water heater's setpoint to `boost_c` while at least `surplus_kw` is left over without the heater."""
+    """Raises a water heater's setpoints to `boost_c` while at least `surplus_kw` is left over without the heater.
 
-    def __init__(self, *, heater: str, schedule: ScheduleCopy, boost_c: float, surplus_kw: float) -> None:
-        self.power = Variable("Water Heater Electricity Rate", heater)
-        self.own, self.setpoint = _setpoint(schedule)
+    `draws` are the variables and keys of the heater's electric power.
+    """
+
+    def __init__(
+        self, *, draws: Sequence[tuple[str, str]], schedules: Sequence[ScheduleCopy], boost_c: float, surplus_kw: float
+    ) -> None:
+        self.draws = [Variable(name, key) for name, key in draws]
+        self.setpoints = [_setpoint(schedule) for schedule in schedules]
         self.boost_c, self.surplus_kw = boost_c, surplus_kw
         self.boost_hours = 0.0
 
     def on_step(self, step: Step) -> None:
-        spare_kw = surplus_kw(step) + self.power.mean / 1000
-        boost = step.pv_kw > 0 and spare_kw >= self.surplus_kw and self.boost_c > self.own.value
-        self.setpoint.set(self.boost_c if boost else None)
+        spare_kw = surplus_kw(step) + sum(draw.mean for draw in self.draws) / 1000
+        wanted, boost = step.pv_kw > 0 and spare_kw >= self.surplus_kw, False
+        for own, setpoint in self.setpoints:
+            raised = wanted and self.boost_c > own.value
+            setpoint.set(self.boost_c if raised else None)
+            boost |= raised
         self.boost_hours += boost * step.hours
 
     def result(self, step: Step) -> dict[str, Any]:

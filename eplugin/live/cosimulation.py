@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
 
 from eplugin.core.errors import EpluginError, InputError, PluginError, SimulationError
-from eplugin.live import integrator
-from eplugin.live.battery import dispatcher
+from eplugin.live import integrator, roll_call
+from eplugin.live.battery import dispatcher, loss_reporter
 from eplugin.live.builtin import IndexGroup, standard_plugins
 from eplugin.live.exchange import Exchange, UnknownVariableError
 from eplugin.live.ledger import Ledger
@@ -18,15 +19,19 @@ from eplugin.live.wiring import Wiring
 
 _WEATHER_RUN_PERIOD = 3
 _MOST_WARNINGS = 100
+_PLAIN_KEY = re.compile(r"[A-Za-z0-9 _:-]+")
 
 
 def requested_variables(wiring: Wiring, plugins: Sequence[Plugin]) -> list[tuple[str, str]]:
     """Name and key of each variable to request before the run.
 
-    Plugins' variables are requested for every key, so that a wrong key can be answered with the right ones.
+    Plugins' variables are requested for every key, so that a wrong key can be answered with the right ones. So are
+    ours whose key is not plain, since the engine would take it for a regular expression.
     """
+    ours = [*integrator.variables(wiring), *roll_call.variables(wiring)]
+    ours = [(name, key if _PLAIN_KEY.fullmatch(key) else "*") for name, key in ours]
     own = [(port.name, "*") for plugin in plugins for port in ports(plugin) if isinstance(port, Variable)]
-    return list(dict.fromkeys([*integrator.variables(wiring), *own]))
+    return list(dict.fromkeys([*ours, *own]))
 
 
 class CoSimulation:
@@ -42,6 +47,7 @@ class CoSimulation:
         self.step: Step | None = None
         self._ports = [port for plugin in self.plugins for port in ports(plugin)]
         self._variables = [port for port in self._ports if isinstance(port, Variable)]
+        self._samplers: list[Callable[[float], None]] = [variable._sample for variable in self._variables]
         self._step_hooks = [plugin.on_step for plugin in self.plugins if overrides(plugin, "on_step")]
         self._day_hooks = [plugin.on_day for plugin in self.plugins if overrides(plugin, "on_day")]
         # Without sensors and step hooks nothing needs the zone step's callback, and the run is spared its cost.
@@ -63,21 +69,33 @@ class CoSimulation:
     def _connect(self) -> None:
         exchange, wiring = self.exchange, self.wiring
         steps_per_hour = exchange.api.exchange.num_time_steps_in_hour(exchange.state)
-        self.ledger = Ledger(integrator.columns(wiring), steps_per_hour, wiring.site)
+        self.ledger = Ledger(
+            integrator.columns(wiring), steps_per_hour, wiring.site, scripted_load=wiring.scripted_load
+        )
         try:
             exchange.variable(*integrator.DEMAND)
         except UnknownVariableError:
             raise InputError(
                 "nothing in the model uses electricity", remedy="Add Lights, ElectricEquipment or an HVAC system."
             ) from None
+        self._roll_call = roll_call.RollCall(wiring, exchange)
+        self._samplers.append(self._call_roll)
         self._integrate = integrator.integrator(wiring, exchange, self.ledger)
         if wiring.battery:
             self._dispatch = dispatcher(wiring, exchange)
+        if wiring.added_inverters:
+            self._report_loss = loss_reporter(wiring, exchange)
         for port in self._ports:
             port._connect(exchange)
         self.step = Step(self.ledger, wiring.utc_offset_hours, self._warn)
 
+    def _call_roll(self, _: float) -> None:
+        if self._roll_call.all_seen():  # from here on it costs nothing
+            self._samplers = self._samplers[:-1]
+
     def before_hvac_iteration(self, _: object = None) -> None:
+        if self.active and self.wiring.added_inverters:
+            self._report_loss()
         if self.active and self.step and self.wiring.battery:
             if self._band_kw is None:
                 if not self._rows_left_today:
@@ -92,10 +110,10 @@ class CoSimulation:
         try:
             if not self._rows_left_today:
                 self._begin_day()
-            if self._variables:
+            if self._samplers:
                 hours = self.exchange.system_step_hours()
-                for variable in self._variables:
-                    variable._sample(hours)
+                for sample in self._samplers:
+                    sample(hours)
             if self._integrate():
                 self._band_kw = None
                 self._rows_left_today -= 1
@@ -119,6 +137,11 @@ class CoSimulation:
         month, day, days = clock.month(state), clock.day_of_month(state), self.ledger.days
         year = days[-1].year + ((month, day) == (1, 1)) if days else clock.calendar_year(state)
         days.append(date(year, month, day))
+        if self.wiring.several_years and (row_year := clock.year(state)) != year:
+            raise SimulationError(
+                f"EnergyPlus took the weather of {row_year} for {days[-1]}. If you start the engine yourself, run the "
+                "model that eplugin prepared, on a weather file whose DATA PERIODS line has years."
+            )
         self._rows_left_today = 24 * self.ledger.steps_per_hour
 
     def _call(self, hooks: Sequence[Callable[[Step], Any]]) -> list[Any]:
@@ -150,6 +173,7 @@ class CoSimulation:
         """The live indices, and what the other plugins report, by class name. Raises what stopped the run."""
         if self.error:
             raise self.error
+        self.warnings += [note for note in self._roll_call.warnings() if note not in self.warnings]
         live: dict[str, Any] = {}
         others: dict[str, dict[str, Any]] = {}
         for plugin, result in zip(self.plugins, self._call([plugin.result for plugin in self.plugins]), strict=True):
@@ -181,5 +205,5 @@ def register(run: CoSimulation) -> None:
     run.exchange.call_after_system_steps(run.after_system_step)
     if run.needs_zone_steps:
         api.runtime.callback_end_zone_timestep_after_zone_reporting(state, guarded(run.after_zone_step))
-    if run.wiring.battery:
+    if run.wiring.steers_storage:
         api.runtime.callback_inside_system_iteration_loop(state, guarded(run.before_hvac_iteration))

@@ -42,6 +42,10 @@ class Exchange:
         call.restype = ctypes.c_double
         return partial(call, self._pointer, *arguments)
 
+    def has(self, name: str, key: str) -> bool:
+        """Whether the run has an output variable that was requested before it."""
+        return bool(self.api.exchange.get_variable_handle(self.state, name, key) >= 0)
+
     def variable(self, name: str, key: str) -> Reader:
         """A function that reads an output variable. The variable must have been requested before the run."""
         handle = self.api.exchange.get_variable_handle(self.state, name, key)

@@ -23,7 +23,7 @@ _PV_ONLY_COLUMNS = (*supply.COLUMNS[:5], "standby_kwh")
 def _pv_only(wiring: Wiring) -> bool:
     """Whether all production is PV that goes straight to the panel, so that two variables tell everything."""
     mixed = any(centre.storage or centre.has_other_generators for centre in wiring.centres)
-    return not mixed and wiring.export_limit_kw is None
+    return not (mixed or wiring.scripted_generation) and wiring.export_limit_kw is None
 
 
 def variables(wiring: Wiring) -> list[tuple[str, str]]:

@@ -12,7 +12,8 @@ from eplugin.core.totals import Hour, Site, Totals, total
 class Ledger:
     """Rows are packed into one array of doubles. Totals are brought up to date only when someone reads them."""
 
-    def __init__(self, names: Sequence[str], steps_per_hour: int, site: Site) -> None:
+    def __init__(self, names: Sequence[str], steps_per_hour: int, site: Site, *, scripted_load: bool = False) -> None:
+        self.scripted_load = scripted_load
         self.names, self.steps_per_hour, self.site = tuple(names), steps_per_hour, site
         self.values = array("d")
         self.days: list[date] = []

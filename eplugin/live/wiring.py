@@ -9,7 +9,11 @@ from eplugin.core.storage import Battery
 from eplugin.core.totals import Site
 
 BATTERY = "zz eplugin battery"
-"""The name of the battery's objects. It sorts last, so the engine dispatches it after every generator."""
+"""The name of the battery's objects."""
+ADDED_PV = "eplugin PV"
+"""How the names of the added PV's objects begin."""
+INVERTER_LOSS = "eplugin inverter loss"
+"""The schedule through which a model's own storage learns what the added PV loses in its inverter."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +22,7 @@ class LoadCentre:
 
     name: str
     pv: tuple[str, ...] = ()
-    has_other_generators: bool = False
+    other_generators: tuple[str, ...] = ()
     inverter: str | None = None
     storage: str | None = None
     storage_before_inverter: bool = False
@@ -26,6 +30,10 @@ class LoadCentre:
     """The output variable that says how full the storage is."""
     charge_floor: float = 0.0
     """That variable's value when the storage counts as empty."""
+
+    @property
+    def has_other_generators(self) -> bool:
+        return bool(self.other_generators)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +47,19 @@ class Wiring:
     export_limit_kw: float | None = None
     battery: Battery | None = None
     utc_offset_hours: float | None = None
+    added_inverters: tuple[str, ...] = ()
+    """The inverters whose loss goes into the schedule INVERTER_LOSS, if the model has that."""
+    scripted_load: bool = False
+    """Whether an EMS program or a Python plugin meters a use of electricity."""
+    scripted_generation: bool = False
+    """Whether one meters a production."""
+    several_years: bool = False
+    """Whether the weather holds some days in more than one year, so that the rows' year matters."""
+
+    @property
+    def steers_storage(self) -> bool:
+        """Whether there is work to do before each HVAC iteration."""
+        return bool(self.battery or self.added_inverters)
 
     @classmethod
     def from_json(cls, values: dict[str, Any]) -> Wiring:

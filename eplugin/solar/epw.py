@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import calendar
 import csv
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta, timezone
+from datetime import date, timedelta, timezone
+from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,8 @@ from eplugin.solar.epw_rows import AGAIN, FIELDS
 
 _LIMIT_MB = 150
 _GENERATED = "eplugin-generated"
+_NOMINAL_YEAR = "INETI"
+"""A source of typical years that stamps every row with one year."""
 _SECTIONS = (
     "LOCATION",
     "DESIGN CONDITIONS",
@@ -91,6 +94,25 @@ class Weather(Location):
         """How many days the file holds."""
         return len(self.data) // (24 * self.steps_per_hour)
 
+    @cached_property
+    def dates(self) -> tuple[date, ...]:
+        """The days of actual weather, as its rows state them, perhaps without 29 February. Empty for a typical year."""
+        try:
+            stamps = (row.split(",", 3)[:3] for row in self.rows[:: 24 * self.steps_per_hour])
+            days = tuple(date(*(int(float(cell)) for cell in stamp)) for stamp in stamps)
+        except (ValueError, OverflowError):
+            return ()
+        steps = (((after - day).days, after.month, after.day) for day, after in pairwise(days))
+        if not 1900 <= days[0].year <= 2200 or not all(step[0] == 1 or step == (2, 3, 1) for step in steps):
+            return ()
+        typical = self.generated or self.header["LOCATION"][3].upper() == _NOMINAL_YEAR
+        return () if typical and len(days) <= 366 else days
+
+    @property
+    def several_years(self) -> bool:
+        """Whether this is actual weather in which some day of the year comes twice."""
+        return len({(day.month, day.day) for day in self.dates}) < len(self.dates)
+
     @property
     def has_leap_day(self) -> bool:
         """Whether there are records for 29 February."""
@@ -139,8 +161,9 @@ def write_copy(weather: Weather, path: StrPath, rows: Sequence[str], *, note: st
     """Write `rows` under the file's own header, with `note` in front of its second comment."""
     header = dict(weather.header)
     holidays = header["HOLIDAYS/DAYLIGHT SAVINGS"][1:]
+    # Where it picks rows by their year, the engine wants the flag for any day of a leap year.
     header["HOLIDAYS/DAYLIGHT SAVINGS"] = [
-        "Yes" if weather.has_leap_day else "No",
+        "Yes" if weather.has_leap_day or weather.several_years else "No",
         *(holidays if len(holidays) >= 3 else ["0"] * 3),
     ]
     if note:
@@ -148,6 +171,10 @@ def write_copy(weather: Weather, path: StrPath, rows: Sequence[str], *, note: st
     stated = "".join(header["DATA PERIODS"][3:4]).capitalize()
     weekday = stated if stated in epw_rows.WEEKDAYS else None
     header["DATA PERIODS"] = _data_periods(starts(weather.data), weather.steps_per_hour, weekday)
+    if weather.several_years:  # the rows' own years, also where `data` is on nominal ones
+        first, last = weather.dates[0], weather.dates[-1]
+        days = (f"{day.month}/{day.day}/{day.year}" for day in (first, last))
+        header["DATA PERIODS"] = [*header["DATA PERIODS"][:3], epw_rows.WEEKDAYS[first.weekday()], *days]
     _write(path, header, rows, replace)
 
 
@@ -192,7 +219,7 @@ def _write(path: StrPath, header: Mapping[str, Sequence[str]], rows: Sequence[st
 
 def _data_periods(start: pd.DatetimeIndex, steps_per_hour: int, weekday: str | None) -> list[str]:
     first, last = start[0], start[-1]
-    several_years = len(start) > (365 + calendar.isleap(first.year) + calendar.isleap(last.year)) * 24 * steps_per_hour
+    several_years = (last.year, last.month, last.day) >= (first.year + 1, first.month, first.day)
     days = [f"{day.month}/{day.day}" + (f"/{day.year}" if several_years else "") for day in (first, last)]
     return ["1", str(steps_per_hour), "Data", weekday or epw_rows.WEEKDAYS[first.weekday()], *days]
 
@@ -246,7 +273,7 @@ def _location(cells: list[str], path: Path) -> Location:
 def _check_period(weather: Weather) -> None:
     """Refuse a file that starts when its header says, and ends sooner."""
     dates = [re.match(r"(\d+)\s*/\s*(\d+)", cell) for cell in weather.header["DATA PERIODS"][4:]]
-    days = [(int(date[1]), int(date[2])) for date in dates if date]
+    days = [(int(day[1]), int(day[2])) for day in dates if day]
     if len(days) < 2 or weather.days >= 365 or days[0] != weather.first_day:
         return
     order = [(day < days[0], day) for day in (weather.last_day, days[-1])]

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import eplugin
-from tests.models import DAYS, box, eso, needed, python
-from tests.support import ENGINE_DATA, MIAMI, cli, small_house
+from tests.models import DAYS, box, eso, load_centre, needed, python
+from tests.support import ENGINE_DATA, MIAMI, ROOT, cli, small_house
 
 PLUGIN = """from eplugin import Actuator, Plugin
 
@@ -113,6 +113,32 @@ def test_the_energyplus_program_gives_our_runners_totals_on_time(study, ours, en
     assert read.summary["energy_kwh"] == pytest.approx(ours.summary["energy_kwh"], rel=1e-6)
     assert read.summary["indices"] == pytest.approx(ours.summary["indices"], rel=1e-6)
     assert read.flows.index.equals(flows.index)
+
+
+def test_attach_notices_pv_that_is_not_in_the_run(tmp_path):
+    counted = box(tmp_path, load_centre("Own", "simple", "pvwatts"))
+    ran = box(tmp_path, load_centre("Own", "simple"), name="other.idf")
+    with pytest.raises(AssertionError, match="without the PV generator 'Own pvwatts', so"):
+        python(OWN_SCRIPT, counted, MIAMI, ran, cwd=tmp_path)
+
+
+def test_the_energyplus_program_stops_for_generators_that_it_dropped(energyplus, tmp_path):
+    bare = ROOT / "tests" / "engine" / "cases" / "five-arrays.epJSON"
+    model = eplugin.instrument(bare, MIAMI, output=tmp_path / "out", **DAYS)
+    lists = "ElectricLoadCenter:Generators"  # the engine drops entries that lack their optional fields
+    model.write_text(json.dumps(json.loads(model.read_text()) | {lists: json.loads(bare.read_text())[lists]}))
+    assert energyplus("-w", MIAMI, model, cwd=tmp_path) != 0
+    assert "without the PV generator 'PV4', PV generator 'PV5', so" in (tmp_path / "eplusout.err").read_text()
+
+
+def test_the_energyplus_program_with_odd_names_own_storage_and_a_scripts_meter(energyplus, tmp_path):
+    late = (ROOT / "tests" / "engine" / "cases" / "ems-meter.idf").read_text()
+    centre = load_centre("C++ (1)", "pvwatts", bus="DirectCurrentWithInverterACStorage").replace("Output:V", "!")
+    model = box(tmp_path, f"{centre}\n{late[late.index('EnergyManagementSystem') :]}")
+    written = eplugin.instrument(model, MIAMI, output=tmp_path / "native", pv={"kwp": 3})
+    assert energyplus("-w", MIAMI, "-d", "out", written, cwd=tmp_path) == 0
+    ours = eplugin.run(model, MIAMI, pv={"kwp": 3}).summary["energy_kwh"]
+    assert eplugin.analyse(tmp_path / "out").summary["energy_kwh"] == pytest.approx(ours, rel=1e-6, abs=1e-6)
 
 
 def test_a_plugins_exception_ends_the_energyplus_program(energyplus, tmp_path):

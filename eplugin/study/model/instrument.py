@@ -111,7 +111,7 @@ def write_instrumented(prepared: Prepared, weather: Weather | None, folder: Path
         for source in package.glob(pattern):
             _copy(source, folder / "eplugin" / source.relative_to(package))
     points = _CALLING_POINTS | (
-        {"on_inside_hvac_system_iteration_loop": "before_hvac_iteration"} if prepared.wiring.battery else {}
+        {"on_inside_hvac_system_iteration_loop": "before_hvac_iteration"} if prepared.wiring.steers_storage else {}
     )
     (folder / f"{_HOST}.py").write_text(
         _HOST_SOURCE + "".join(_METHOD_SOURCE.format(*point) for point in points.items()), encoding="utf-8"

@@ -9,6 +9,7 @@ from eplugin.core.errors import InputError
 from eplugin.core.flows import starts
 from eplugin.engine import eko, setpoints
 from eplugin.engine.conversion import advice_on_failure, edited_for, engine_of
+from eplugin.engine.dispatch_order import warn_of_order
 from eplugin.engine.edits import names_a_field
 from eplugin.engine.epjson import short_lists
 from eplugin.engine.equipment import add_battery, add_pv, remove_pv
@@ -18,6 +19,7 @@ from eplugin.engine.layout import read_wiring
 from eplugin.engine.meters import request_meters
 from eplugin.engine.model import Model, load_model, parse_model
 from eplugin.engine.period import MonthDay, Period, WeatherSpan, set_period, set_timestep
+from eplugin.engine.unused import name_unused
 from eplugin.live.loading import Recipe
 from eplugin.live.wiring import Wiring
 from eplugin.solar.epw import Weather
@@ -104,11 +106,14 @@ def prepare(study: Study, model: Model, weather: Weather | None, *, keep_version
         add_battery(model, battery)
     recipes = [*_controllers(study.control, model), *_own_plugins(study)]
     request_meters(model)
+    name_unused(model)
+    warn_of_order(model)
     choices = Wiring(
         site=site_of(study, southern=(latitude or 0) < 0),
         export_limit_kw=study.grid.export_limit_kw,
         battery=battery,
         utc_offset_hours=weather.utc_offset_hours if weather else model.site("time_zone"),
+        several_years=bool(weather and weather.several_years),
     )
     wiring = read_wiring(model, choices)
     return Prepared(model=model, engine=engine, wiring=wiring, recipes=recipes, period=period, own_version=own_version)
@@ -135,6 +140,8 @@ def _span(weather: Weather) -> WeatherSpan:
         last=weather.last_day,
         has_leap_day=weather.has_leap_day,
         year=None if weather.spliced else int(starts(weather.data)[0].year),
+        dates=weather.dates,
+        several_years=weather.several_years,
     )
 
 
@@ -143,14 +150,14 @@ def _controllers(control: Control | None, model: Model) -> list[Recipe]:
         return []
     recipes = []
     if heating := control.water_heater:
-        name, schedule, power_kw = setpoints.take_water_heater(model, heating.name, heating.boost_c)
-        if heating.surplus_kw is None and not power_kw:
-            cause = f"the power of the water heater {name!r} is autosized"
+        heater = setpoints.take_water_heater(model, heating.name, heating.boost_c)
+        if heating.surplus_kw is None and not heater.power_kw:
+            cause = f"the power of the water heater {heater.name!r} is autosized"
             raise InputError(cause, file=model.path, remedy="Give `surplus_kw` in [control.water_heater].")
-        surplus_kw = power_kw if heating.surplus_kw is None else heating.surplus_kw
+        surplus_kw = heater.power_kw if heating.surplus_kw is None else heating.surplus_kw
         options: dict[str, Any] = {
-            "heater": name,
-            "schedule": schedule,
+            "draws": heater.draws,
+            "schedules": heater.schedules,
             "boost_c": heating.boost_c,
             "surplus_kw": surplus_kw,
         }
