@@ -48,7 +48,7 @@ class Parsed:
 
 def parse(text: str, path: Path | None) -> Parsed:
     """Read IDF or epJSON text, as the version that it states unless it plainly is of another."""
-    is_epjson = text.lstrip().startswith("{")
+    is_epjson = text.lstrip().startswith(("{", "//", "/*"))
     text, stated = _checked_epjson(text, path) if is_epjson else _checked_idf(text, path)
     if not stated:
         parsed = _without_version(text, is_epjson, path)
