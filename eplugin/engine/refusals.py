@@ -42,7 +42,7 @@ def _ground(model: Model) -> tuple[str, str] | None:
         return (
             f"the surface {user.name!r} takes its ground temperatures from the Slab or Basement preprocessor, "
             "which eplugin does not have",
-            "Run the model once in EP-Launch, and give the .expidf file that it leaves. Or model the ground with "
+            "Run the model once in EP-Launch on Windows, and give the .expidf file it leaves. Or model the ground with "
             "Foundation:Kiva or Site:GroundDomain objects, and delete the GroundHeatTransfer ones.",
         )
     switches = ("run_slab_preprocessor", "run_basement_preprocessor")
