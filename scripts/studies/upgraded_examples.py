@@ -15,9 +15,11 @@ from pathlib import Path
 
 from eplugin.core.errors import InputError
 from eplugin.core.files import cache_folder
+from eplugin.engine.expansion import expand_templates
 from eplugin.engine.installs import find_engines
-from eplugin.engine.model import expand_templates, parse_model
+from eplugin.engine.model import parse_model
 from eplugin.engine.upgrade import convert
+from eplugin.engine.upgrade.numbered import restore_numbered_fields
 from tests.support import CHICAGO, shared
 
 EARLIER, LATEST = ("9.4", "22.2"), "23.2"
@@ -65,7 +67,9 @@ def load_kwh(model, engine):
             file.write_text(text, encoding="utf-8")
             command = [sys.executable, "-I", "-S", "-c", BARE, engine.folder, CHICAGO, file.name]
             if subprocess.run(command, cwd=scratch, capture_output=True).returncode:
-                said = re.search(r"\*\* +(?:Severe|Fatal) +\*\*(.*)", (file.parent / "eplusout.err").read_text("latin-1"))
+                said = re.search(
+                    r"\*\* +(?:Severe|Fatal) +\*\*(.*)", (file.parent / "eplusout.err").read_text("latin-1")
+                )
                 result = None, said[1].strip()[:200] if said else "the engine crashed"
             else:
                 meters = file.parent / "eplusout.mtr"
@@ -78,10 +82,16 @@ def load_kwh(model, engine):
     return tuple(json.loads(kept.read_text()))
 
 
+def example_model(text):
+    model = parse_model(text)
+    restore_numbered_fields(model.document, text)
+    return model
+
+
 def upgraded_load(text):
     engine = next(find_engines())
     try:
-        return load_kwh(three_days(expand_templates(convert(parse_model(text), engine.version), engine)), engine)
+        return load_kwh(three_days(expand_templates(convert(example_model(text), engine.version), engine)), engine)
     except InputError as error:
         return None, str(error)[:200]
 
@@ -95,7 +105,9 @@ def rows():
             close = load is not None and abs(load - right) <= TOLERANCE * abs(right)
             counts[version] = [a + b for a, b in zip(counts[version], (1, load is not None, close), strict=True)]
             if not close:
-                misses.append((f"{name}, {version}", f"{right:.2f} kWh", "stops" if error else f"{load:.2f} kWh", error))
+                misses.append(
+                    (f"{name}, {version}", f"{right:.2f} kWh", "stops" if error else f"{load:.2f} kWh", error)
+                )
     totals = [
         (f"From {version}", f"{total} run from {LATEST}", f"{ran} run", f"{close} within 0.1 %")
         for version, (total, ran, close) in counts.items()

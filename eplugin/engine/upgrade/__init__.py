@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def convert(model: Model, version: Version) -> Model:
-    """The model as `version` reads it, with lines on what changed added to `changes`. The one given is untouched."""
+    """The model as `version` reads it, with lines on what changed added to `changes`."""
     if model.version[:2] == version[:2]:
         return model
     from eplugin.engine.upgrade.chain import carry_model

@@ -77,23 +77,21 @@ def replace_uncontrolled_terminals(step: Transition) -> None:
 
 
 def _link_terminal_inlets(step: Transition, inlets: dict[str, str]) -> None:
-    """An airflow network needs a node at each new inlet, and a link across the terminal."""
+    """An airflow network needs a node at each new inlet, and a link across the terminal: a very short duct."""
     for node in step.all("AirflowNetwork:Distribution:Node"):
-        if inlet := inlets.get(node.word("component_name_or_node_name")):
-            added = step.add(
-                node, node.type, step.fresh(f"{node.name} ATInlet"), inlet, *node.values(step.old[node.type])[2:]
-            )
-            for link in step.all("AirflowNetwork:Distribution:Linkage"):
-                if link.word("node_2_name") == node.word("name"):
-                    step.add(
-                        link,
-                        link.type,
-                        step.fresh(f"{link.name} ATInlet"),
-                        added,
-                        *link.values(step.old[link.type])[2:],
-                    )
-                    link.fields["node_2_name"] = added
-                    step.note("a second duct, like the first, now crosses the terminal in the airflow network", link)
+        if not (inlet := inlets.get(node.word("component_name_or_node_name"))):
+            continue
+        added = step.copy(node, "ATInlet", component_name_or_node_name=inlet)
+        for link in step.all("AirflowNetwork:Distribution:Linkage"):
+            if link.word("node_2_name") != node.word("name"):
+                continue
+            part = link.get("component_name")
+            if duct := step.find("AirflowNetwork:Distribution:Component:Duct", part):
+                losses = list(step.old[duct.type].fields)[5:8]
+                part = step.copy(duct, "ATInlet", duct_length=1e-4, **dict(zip(losses, (0.0, 1e-7, 1e-7), strict=True)))
+            step.copy(link, "ATInlet", node_1_name=added, component_name=part)
+            link.fields["node_2_name"] = added
+            step.note(f"a {'very short duct' if duct else 'copy of the last link'} now crosses the terminal", link)
 
 
 def split_radiant_designs(step: Transition) -> None:

@@ -149,7 +149,7 @@ class _Part:
                 return value
         elif needed and to == "name":
             return self.step.fresh(f"{kind} 1")
-        elif needed and to not in fields and f"{kind}/{to}" not in self.rules.filled:
+        elif needed and fields.get(to, "") == "" and f"{kind}/{to}" not in self.rules.filled:
             raise self.step.refusal(self.record, f"that release requires {to}", "Fill in the field.")
         return ""
 
@@ -162,7 +162,7 @@ class _Part:
             return value
         else:
             found = self.rules.choices.get(str(value).lower())
-            found = found if found is not None and (found == "" or new.takes(found)) else None
+            found = found if found and new.takes(found) else None
         changed: Value
         if found is not None:
             changed = found

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Callable
+from pathlib import Path
 
 import idfkit
 
 from eplugin.core.errors import InputError
+from eplugin.core.files import read_text
 from eplugin.engine.installs import Version
 from eplugin.engine.model import Model, parse_model
 from eplugin.engine.upgrade import airside, envelope, lookups, waterside
 from eplugin.engine.upgrade.carry import carry_fields, published
 from eplugin.engine.upgrade.definitions import schema
+from eplugin.engine.upgrade.numbered import MISREAD, restore_numbered_fields
 from eplugin.engine.upgrade.records import Record, read_epjson, read_idf, write_epjson, write_idf
 from eplugin.engine.upgrade.reported import rename_outputs
 from eplugin.engine.upgrade.transition import Transition
@@ -36,6 +40,18 @@ def _label(version: Version) -> str:
     return f"{version[0]}.{version[1]}"
 
 
+def take_step(records: list[Record], old: Version, new: Version, path: Path | None) -> Transition:
+    """Apply the rules between two successive releases. The records are changed in place."""
+    step, name = Transition(records, schema(old), schema(new), path), f"{_label(old)} to {_label(new)}"
+    for rule in STRUCTURAL.get(name, ()):
+        rule(step)
+    rename_outputs(step, published()[name])
+    for record in step.all("Version"):
+        record.fields["version_identifier"] = step.new.label
+    carry_fields(step, published()[name])
+    return step
+
+
 def carry_model(model: Model, version: Version) -> Model:
     low, high = sorted((model.version[:2], version[:2]))
     releases = sorted(
@@ -49,25 +65,23 @@ def carry_model(model: Model, version: Version) -> Model:
             remedy=f"Install EnergyPlus {_label(model.version)} and name its folder with --energyplus.",
         )
     first, last = schema(releases[0]), schema(releases[-1])
+    if model.is_epjson and model.path and model.path.is_file() and any(kind in model.document for kind in MISREAD):
+        restore_numbered_fields(model.document, read_text(model.path, "model", math.inf))
     records, tail = (read_epjson(model.text(), first), "") if model.is_epjson else read_idf(model.text(), first)
     if unknown := next((record for record in records if record.type not in first), None):
         cause = f"EnergyPlus {first.label} has no object type {unknown.type}"
         raise InputError(cause, file=model.path, remedy="Correct its spelling, or the model's Version.")
     changes = [f"Carried the model from EnergyPlus {first.label} to {last.label}."]
-    for name, (old, new) in steps.items():
-        step = Transition(records, schema(old), schema(new), model.path)
-        for rule in STRUCTURAL.get(name, ()):
-            rule(step)
-        rename_outputs(step, published()[name])
-        for record in step.all("Version"):
-            record.fields["version_identifier"] = step.new.label
-        carry_fields(step, published()[name])
+    for old, new in steps.values():
+        step = take_step(records, old, new, model.path)
         records = step.result()
         changes += step.lines()
     if not any(record.type == "Version" for record in records):
         records.append(Record("Version", {"version_identifier": last.label}))
     text = write_epjson(records, last) if model.is_epjson else write_idf(records, tail, last)
     document = parse_model(text, model.path).document
+    if model.is_epjson:
+        restore_numbered_fields(document, text)
     return dataclasses.replace(
         model, document=document, version=last.version, changes=model.changes + changes, warnings=list(model.warnings)
     )

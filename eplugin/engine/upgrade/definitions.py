@@ -6,7 +6,7 @@ import contextlib
 import functools
 import gzip
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -103,7 +103,7 @@ def _shorten(whole: Any) -> Any:
 
     def part(names: list[str], holder: Any) -> Any:
         known = {"name": whole.get("name", {}), **holder.get("properties", {})}
-        return [(name, asdict(_field(known.get(name, {}), name in holder.get("required", ())))) for name in names]
+        return [(name, vars(_field(known.get(name, {}), name in holder.get("required", ())))) for name in names]
 
     return part(order["fields"], body), part(order.get("extensibles", []), items), key, "name" in whole
 

@@ -62,6 +62,9 @@ def read_idf(text: str, schema: Schema) -> tuple[list[Record], str]:
         if not kind:
             continue
         kind = schema.spelling.get(kind.lower(), kind)
+        if kind not in schema:
+            records.append(Record(kind, {}))
+            continue
         definition, values = schema[kind], list[Value](words)
         fields = dict(zip(definition.fields, values, strict=False))
         groups = in_groups(values[len(fields) :], definition)

@@ -48,6 +48,6 @@ def rename_outputs(step: Transition, rules: Rules) -> None:
                     step.note("renamed outputs and meters", f"{written} to {renamed}")
     for record in step.all("EnergyManagementSystem:Actuator"):
         control = "actuated_component_control_type"
-        if to := rules.actuators.get(f"{record.word('actuated_component_type')}/{record.word(control)}"):
+        if to := rules.actuators.get(record.word(control)):
             step.note(f"the actuator {record.get(control)} became {to}", record)
             record.fields[control] = to

@@ -68,6 +68,15 @@ class Transition:
         self.made.setdefault(after, []).append(record)
         return record.name
 
+    def copy(self, record: Record, suffix: str, **changed: Value) -> str:
+        """Make an object like this one, of a type that the release leaves alone, and give its name."""
+        return self.add(
+            record,
+            record.type,
+            groups=None,
+            **record.fields | changed | {"name": self.fresh(f"{record.name} {suffix}")},
+        )
+
     def note(self, what: str, about: Record | str) -> None:
         """List a change. The same words about many objects make one line."""
         self.notes.setdefault(what, {})[about if isinstance(about, str) else about.name or about.type] = None
