@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from eplugin.core.errors import InputError
@@ -87,24 +88,38 @@ def _placement(model: Model, array: PVArray, latitude: float | None) -> dict[str
 
 
 def remove_pv(model: Model) -> None:
-    """Take out the load centres that hold PV, with their generators and inverters."""
+    """Take out the model's PV, with the inverters and load centres that then serve nothing."""
     for centre in model.all(CENTRE):
         listed = generators_of(model, centre)
-        pv = [model.require(name, kind, kind) for kind, name in listed if kind in PV_TYPES]
+        pv = {name.lower(): model.require(name, kind, kind) for kind, name in listed if kind in PV_TYPES}
         if not pv:
             continue
-        if len(pv) < len(listed) or word(centre, "electrical_storage_object_name"):
-            raise InputError(
-                "its PV shares a load centre with storage or other generators, so it cannot be replaced",
-                file=model.path,
-                place=f"ElectricLoadCenter:Distribution {centre.name}",
-                remedy="Take it out of the model yourself, or leave `replace_pv` off.",
-            )
-        kinds = [kind for kind in model.document.keys() if kind.startswith("ElectricLoadCenter:Inverter:")]  # noqa: SIM118
-        inverter = model.find(word(centre, "inverter_name"), *kinds)
-        names = model.find(word(centre, "generator_list_name"), "ElectricLoadCenter:Generators")
-        model.remove(*(each for each in (centre, names, inverter, *pv) if each is not None))
+        names = model.require(word(centre, "generator_list_name"), "generator list", "ElectricLoadCenter:Generators")
+        model.remove(*pv.values(), *(each for each in model.all("ComponentCost:LineItem") if _prices(each, pv)))
         model.changes.append(f"Took out the model's own PV ({centre.name}).")
+        if others := [each for each in names.extensible_items() if not _is_pv(each)]:
+            names["generator_outputs"] = others
+            continue
+        inverter = model.find(word(centre, "inverter_name"), *model.types("ElectricLoadCenter:Inverter:"))
+        model.remove(*(each for each in (names, inverter) if each is not None))
+        bus = word(centre, "electrical_buss_type")
+        if "storage" not in bus:
+            model.remove(centre)
+            continue
+        centre["generator_list_name"] = centre["inverter_name"] = ""
+        centre["electrical_buss_type"] = "AlternatingCurrentWithStorage"
+        if bus.endswith("dcstorage"):
+            model.warnings.append(
+                f"The storage of {centre.name!r} was behind the PV's inverter. It is now AC, without that loss."
+            )
+
+
+def _prices(line_item: Any, pv: Iterable[str]) -> bool:
+    return word(line_item, "line_item_type") == "generator:photovoltaic" and word(line_item, "item_name") in (*pv, "*")
+
+
+def _is_pv(entry: Any) -> bool:
+    return str(entry.get("generator_object_type")).lower() in map(str.lower, PV_TYPES)
 
 
 def add_battery(model: Model, battery: Battery) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any
@@ -16,6 +17,7 @@ PV_TYPES = ("Generator:Photovoltaic", "Generator:PVWatts")
 _SIMPLE_STORAGE = "ElectricLoadCenter:Storage:Simple"
 STORAGE_TYPES = (_SIMPLE_STORAGE, "ElectricLoadCenter:Storage:Battery", "ElectricLoadCenter:Storage:LiIonNMCBattery")
 SCRIPTED_METERS = ("EnergyManagementSystem:MeteredOutputVariable", "PythonPlugin:OutputVariable")
+_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _ON_ARRAY = "Plane of Array Irradiance"
 _ON_SURFACE = "Surface Outside Face Incident Solar Radiation Rate per Area"
 
@@ -43,6 +45,7 @@ def read_wiring(model: Model, choices: Wiring) -> Wiring:
     """`choices` with the model's load centres, PV planes and installed kWp filled in."""
     centres, planes = [], defaultdict[tuple[str, str], float](float)
     areas_m2 = net_areas_m2(model) if model.all(PV_TYPES[0]) else {}
+    unsized = []
     _check_lists(model)
     for centre in model.all(CENTRE):
         listed = generators_of(model, centre)
@@ -57,10 +60,17 @@ def read_wiring(model: Model, choices: Wiring) -> Wiring:
                 surface = word(generator, "surface_name")
                 rated = output.get("generator_rated_electric_power_output")
                 watts = _rated_watts(model, generator, areas_m2.get(surface))
-                watts = watts or (rated if isinstance(rated, int | float) else 0)
+                if not watts:
+                    watts = rated if isinstance(rated, int | float) else 0
+                    unsized.append(repr(generator.name))
                 times = _multiplier(model, zone_of(model, surface))
                 planes[_ON_SURFACE, generator["surface_name"]] += times * watts / 1000
     kwp = sum(planes.values()) if all(planes.values()) else 0.0
+    if unsized:
+        model.warnings.append(
+            f"The size of the PV generator {', '.join(unsized[:5])} does not follow from its surface and module, so "
+            "its kWp, and with it yields and costs, rest on the Rated Electric Power Output in the generator list."
+        )
     added = tuple(each.inverter for each in centres if each.inverter and each.inverter.startswith(ADDED_PV))
     scripted = {word(each, "resource_type") for kind in SCRIPTED_METERS for each in model.all(kind)}
     return replace(
@@ -137,12 +147,24 @@ def _rated_watts(model: Model, generator: Any, area_m2: float | None) -> float:
             * number(module, "module_current_at_maximum_power", 5.9)
             * number(module, "module_voltage_at_maximum_power", 17)
         )
-    elif area_m2 and word(module, "conversion_efficiency_input_mode") == "fixed":
+    elif area_m2:
         active_m2 = area_m2 * number(module, "fraction_of_surface_area_with_active_solar_cells")
-        watts = 1000 * active_m2 * number(module, "value_for_cell_efficiency_if_fixed")
+        watts = 1000 * active_m2 * _efficiency(model, module)
     else:
         return 0.0
     return watts
+
+
+def _efficiency(model: Model, module: Any) -> float:
+    """A simple module's efficiency; if scheduled, the highest. 0 for a kind of schedule that we do not read."""
+    if word(module, "conversion_efficiency_input_mode") == "fixed":
+        return number(module, "value_for_cell_efficiency_if_fixed")
+    name = word(module, "efficiency_schedule_name")
+    if (compact := model.find(name, "Schedule:Compact")) is not None:
+        cells = (str(each.get("field")).strip() for each in compact.extensible_items())
+        return max((float(cell) for cell in cells if _NUMBER.fullmatch(cell)), default=0.0)
+    constant = model.find(name, "Schedule:Constant")
+    return 0.0 if constant is None else number(constant, "hourly_value")
 
 
 def _multiplier(model: Model, zone_name: str) -> float:

@@ -29,6 +29,10 @@ class Surface:
 
 def exterior_surfaces(model: Model) -> list[Surface]:
     """Walls and roofs that face outdoors, and shading surfaces. Only surfaces given by their vertices are known."""
+    return _surfaces(model, "outdoors")
+
+
+def _surfaces(model: Model, *boundaries: str) -> list[Surface]:
     placed = get_scene(model.document).surfaces
     openings = defaultdict[str, float](float)
     for each in placed:
@@ -43,13 +47,14 @@ def exterior_surfaces(model: Model) -> list[Surface]:
             area_m2=each.area - openings[each.name.lower()],
         )
         for each in placed
-        if each.is_shading or (each.boundary.lower() == "outdoors" and not each.parent_surface)
+        if each.is_shading or (each.boundary.lower() in boundaries and not each.parent_surface)
     ]
 
 
 def net_areas_m2(model: Model) -> dict[str, float]:
     """The area, less openings, of each exterior surface given by vertices or as a rectangle, by its lower-case name."""
-    areas = {each.name.lower(): each.area_m2 for each in exterior_surfaces(model)}
+    # PV on a vented cavity or a transpired collector names the surface under it, whose boundary is that model.
+    areas = {each.name.lower(): each.area_m2 for each in _surfaces(model, "outdoors", "othersideconditionsmodel")}
     for kind in _RECTANGLES:
         for each in model.all(kind):
             areas[each.name.lower()] = number(each, "length") * number(each, "width" if kind == "Roof" else "height")

@@ -7,7 +7,8 @@ import pytest
 
 import eplugin
 from eplugin import InputError
-from tests.models import box
+from tests.api.test_hosts import OWN_SCRIPT
+from tests.models import box, python
 from tests.solar.files import miami_lines, real, saved
 
 OUTDOORS = {"c": {"variable": "Site Outdoor Air Drybulb Temperature", "key": "Environment"}}
@@ -64,6 +65,12 @@ def test_a_file_of_several_years(period, study, days, three_years, tmp_path):
 def test_a_year_that_the_file_lacks_is_refused(three_years, tmp_path):
     with pytest.raises(InputError, match="one of 2018, 2019, 2020"):
         eplugin.run(box(tmp_path), three_years, year=2021)
+
+
+def test_attach_notices_rows_of_another_year(three_years, tmp_path):
+    model = box(tmp_path, period="6, 10, 2019, 6, 12, 2019")
+    with pytest.raises(AssertionError, match="took the weather of 2018 for 2019-06-10"):
+        python(OWN_SCRIPT, model, three_years, model, cwd=tmp_path)
 
 
 def test_years_without_their_leap_day(tmp_path):

@@ -77,6 +77,34 @@ def test_storage_beside_a_models_own_pv_never_buys_what_the_added_inverter_clips
     assert not warned(result, "never sees")
 
 
+@pytest.mark.parametrize(("coupling", "form"), [("AC", as_epjson), ("DC", str)])
+def test_replacing_pv_keeps_the_storage_that_shared_its_load_centre(coupling, form, tmp_path):
+    model = box(tmp_path, load_centre("Own", "simple", bus=f"DirectCurrentWithInverter{coupling}Storage") + GRID_METERS)
+    result = run(form(model), pv={"kwp": 4}, replace_pv=True)
+    assert_metered(result)
+    assert result.summary["system"]["pv_kwp"] == 4
+    assert result.energy_kwh.discharge > 5
+    assert result.energy_kwh.self_consumed == pytest.approx(result.energy_kwh.load - result.energy_kwh.imported)
+
+
+def test_replacing_pv_keeps_the_generator_that_shared_its_list(tmp_path):
+    cost = "ComponentCost:LineItem, Cost, , Generator:Photovoltaic, Own simple, , , , 1000;"
+    model = box(tmp_path, load_centre("Own", "simple", "wind") + cost + report("WindTurbine:ElectricityProduced"))
+    result = run(model, pv={"kwp": 1}, replace_pv=True)
+    assert result.summary["system"]["pv_kwp"] == 1
+    assert result.energy_kwh.other_generation == pytest.approx(
+        0.95 * engine_kwh(result, "WindTurbine:ElectricityProduced")
+    )
+
+
+def test_a_scheduled_efficiency_gives_the_size_where_the_lists_rating_is_a_placeholder(tmp_path):
+    schedule = "Schedule:Compact, Cells, , Through: 6/30, For: AllDays, Until: 24:00, 0.2, Through: 12/31,"
+    schedule += "For: AllDays, Until: 24:00, .15;"
+    result = case("multiplier.idf", tmp_path, {"Fixed, 0.2": "Scheduled, , Cells", "2400": "20000"}, schedule)
+    assert result.summary["system"]["pv_kwp"] == pytest.approx(9.6)
+    assert result.indices.performance_ratio == pytest.approx(0.95, abs=1e-3)
+
+
 def test_storage_on_schedules_is_said_to_ignore_the_added_pv(tmp_path):
     scheme = {
         "TrackFacilityElectricDemandStoreExcessOnSite,,Conv,1,0": "TrackChargeDischargeSchedules,,Conv,1,0,100,On,50,On"
@@ -93,6 +121,10 @@ def test_storage_that_the_model_itself_puts_before_its_pv_is_warned_of(tmp_path)
 
 WINDOW = "Window, Pane, Glass, South, , 1, 1, 1, 2, 1; Construction, Glass, Glass;"
 WINDOW += "WindowMaterial:SimpleGlazingSystem, Glass, 2, 0.5;"
+PAVER = """SurfaceProperty:OtherSideConditionsModel, Gap, GapConvectionRadiation;
+BuildingSurface:Detailed, Paver, Roof, Slab, Box, , OtherSideConditionsModel, Gap, , , , 4,
+  20,2,3, 20,0,3, 25,0,3, 25,2,3;
+SurfaceProperty:ExteriorNaturalVentedCavity, Cavity, Gap, 0.02, 0.9, 0.92, 0.05, 0.05, 0.97, Smooth, , , Paver;"""
 GROUP = "ZoneList, All, Box; ZoneGroup, Floors, All, 3;"
 
 
@@ -102,6 +134,7 @@ GROUP = "ZoneList, All, Box; ZoneGroup, Floors, All, 3;"
         ("Awning", "", 4 * 12 * 0.2),
         ("Awning", GROUP, 3 * 4 * 12 * 0.2),
         ("Top", "Roof, Top, Slab, Box, , 180, 0, 20, 0, 3, 5, 2;", 4 * 10 * 0.2),
+        ("Paver", PAVER, 4 * 10 * 0.2),
         ("Field", "Shading:Site, Field, 180, 30, 30, 0, 0, 5, 2;", 10 * 0.2),
         ("Brow", WINDOW + "Shading:Overhang, Brow, Pane, 0.99, 90, 0, 0, 6;", 4 * 12 * 0.2),
     ],
@@ -110,6 +143,7 @@ def test_pv_takes_the_multiplier_of_the_zone_that_its_surface_hangs_on(surface, 
     result = case("multiplier.idf", tmp_path, {"G, Awning,": f"G, {surface},"}, extra)
     assert result.summary["system"]["pv_kwp"] == pytest.approx(kwp)
     assert result.indices.performance_ratio == pytest.approx(0.95, abs=1e-3)  # the inverter is its only loss
+    assert warned(result, "Rated Electric Power Output") == (surface == "Brow")
 
 
 @pytest.mark.parametrize("name", ["C++ array", "*[a (b)?|\\ ^$ {2}. 屋根 é"])
