@@ -1,6 +1,7 @@
 """EnergyPlus's example files of 9.4 and 22.2, upgraded, against the same files as released in 23.2.
 
-EVERY=10 takes each tenth file. Loads are cached by the model's content, so equal models run once.
+EVERY=10 takes each tenth file. OLDER names the folder of an install of 23.2 or later, to compare the upgraded files
+with that engine too. Loads are cached by the model's content, so equal models run once.
 """
 
 import hashlib
@@ -23,7 +24,7 @@ from eplugin.engine.upgrade.numbered import restore_numbered_fields
 from tests.support import CHICAGO, shared
 
 EARLIER, LATEST = ("9.4", "22.2"), "23.2"
-TOLERANCE = 0.001
+TOLERANCE, OWN_TOLERANCE = 0.001, 0.005
 BARE = """import os, sys
 sys.path.insert(0, sys.argv[1])
 from pyenergyplus.api import EnergyPlusAPI
@@ -96,18 +97,39 @@ def upgraded_load(text):
         return None, str(error)[:200]
 
 
+def own_engine_rows(chosen, engine):
+    """The files on an older engine, against the same files carried from its version to the bundled one."""
+    misses, count = [], 0
+    for name, forms in chosen:
+        model = convert(example_model(forms[LATEST]), engine.version)
+        load, error = upgraded_load(model.text())
+        right, _ = load_kwh(three_days(model), engine)
+        count += right is not None
+        if right is not None and (load is None or abs(load - right) > OWN_TOLERANCE * abs(right)):
+            misses.append(miss(f"{name} on {engine.label}", right, load, error))
+    return [(f"Against {engine.label}", f"{count} run there", f"{count - len(misses)} within 0.5 %", ""), *misses]
+
+
+def miss(what, right, load, error):
+    return what, f"{right:.2f} kWh", "stops" if error else f"{load:.2f} kWh", error
+
+
 def rows():
+    chosen = list(examples().items())[:: int(os.environ.get("EVERY", 1))]
+    older = os.environ.get("OLDER")
+    return twin_rows(chosen) + (own_engine_rows(chosen, next(find_engines(Path(older)))) if older else [])
+
+
+def twin_rows(chosen):
     misses, counts = [], {version: [0, 0, 0] for version in EARLIER}
-    for name, forms in list(examples().items())[:: int(os.environ.get("EVERY", 1))]:
+    for name, forms in chosen:
         right, _ = upgraded_load(forms[LATEST])
         for version in EARLIER if right is not None else ():
             load, error = upgraded_load(forms[version])
             close = load is not None and abs(load - right) <= TOLERANCE * abs(right)
             counts[version] = [a + b for a, b in zip(counts[version], (1, load is not None, close), strict=True)]
             if not close:
-                misses.append(
-                    (f"{name}, {version}", f"{right:.2f} kWh", "stops" if error else f"{load:.2f} kWh", error)
-                )
+                misses.append(miss(f"{name}, {version}", right, load, error))
     totals = [
         (f"From {version}", f"{total} run from {LATEST}", f"{ran} run", f"{close} within 0.1 %")
         for version, (total, ran, close) in counts.items()
