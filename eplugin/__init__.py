@@ -70,7 +70,11 @@ __all__ = [name for names in _HOMES.values() for name in names]
 def __getattr__(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names:
-            return getattr(importlib.import_module(f"eplugin.{home}"), name)
+            found = getattr(importlib.import_module(f"eplugin.{home}"), name)
+            if not isinstance(found, type):
+                found = importlib.import_module("eplugin.study.keywords").for_python(found)
+                found.__module__ = __name__  # where pickle will find it
+            return globals().setdefault(name, found)
     raise AttributeError(f"module 'eplugin' has no attribute {name!r}")
 
 

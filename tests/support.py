@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from eplugin.engine.eko import EkoHouse, render
+from eplugin.engine.eko import EkoHouse
 
 ROOT = Path(__file__).resolve().parents[1]
 ENGINE_DATA = Path(importlib.util.find_spec("pyenergyplus").origin).parent / "data"
@@ -40,7 +40,7 @@ def cli_json(*arguments, cwd=None):
 
 def small_house(folder, extra="", name="building.idf"):
     """Write a one-zone house with no PV, as a user's own model: the Ekó house at 4 steps an hour, plus `extra`."""
-    text = render(EkoHouse(modules=0), 25.8).replace("Timestep, 12;", "Timestep, 4;")
+    text = EkoHouse(modules=0).render(25.8).replace("Timestep, 12;", "Timestep, 4;")
     path = Path(folder) / name
     path.write_text(f"{text}\nSite:Location, Miami, 25.82, -80.3, -5, 11;\n{extra}\n", encoding="utf-8")
     return path

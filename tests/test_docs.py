@@ -15,10 +15,11 @@ import pytest
 from typer.testing import CliRunner
 
 from eplugin.cli.main import app
+from scripts import reference
 from tests.models import box
 from tests.support import MIAMI, ROOT, small_house
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
@@ -57,6 +58,11 @@ def test_examples(page, tmp_path, monkeypatch):
                 if line.startswith("eplugin "):
                     done = CliRunner().invoke(app, shlex.split(line, comments=True)[1:], catch_exceptions=False)
                     assert done.exit_code == 0, f"{line}\n{done.output}"
+
+
+def test_the_reference_pages_are_those_of_the_declarations():
+    stale = [path.name for path, text in reference.pages().items() if path.read_text(encoding="utf-8") != text]
+    assert stale == [], "Run python scripts/reference.py"
 
 
 def anchors(page):

@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from eplugin.analyses.comparison import COMPARED_TABLES, compare_outcomes
 from eplugin.api.result import Result, make_result
 from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
-from eplugin.study.model.objects import is_path
-from eplugin.study.results.compare import COMPARED_TABLES, compare_outcomes
-from eplugin.study.results.folder import check_destination, load_folder
+from eplugin.core.folder import check_destination
+from eplugin.results.summaries import load_outcome
+from eplugin.sources.model.objects import is_path
 
 _MOST_RESULTS = 36
 
@@ -36,11 +37,11 @@ def compare(*results: Result | StrPath, labels: Sequence[str] | None = None, out
             cause = "the comparison would replace one of the results that it compares"
             raise InputError(cause, file=output, remedy="Choose another folder with -o.")
     outcomes = [
-        each._outcome if isinstance(each, Result) else load_folder(Path(each).expanduser(), only=COMPARED_TABLES)
+        each._outcome if isinstance(each, Result) else load_outcome(Path(each).expanduser(), only=COMPARED_TABLES)
         for each in results
     ]
     if labels is None:
-        labels = _labels(folders, [outcome.summary.get("name") or "Result" for outcome in outcomes])
+        labels = _labels(folders, [outcome.summary.name or "Result" for outcome in outcomes])
     elif isinstance(labels, str) or not len(labels) == len(set(map(str, labels)) - {""}) == len(results):
         raise InputError("the labels do not fit the results", remedy=f"Give a list of {len(results)} different labels.")
     return make_result(compare_outcomes(dict(zip(map(str, labels), outcomes, strict=True))), output)

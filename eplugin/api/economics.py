@@ -6,16 +6,20 @@ import os
 from typing import Any
 
 from eplugin.api.result import Result, make_result
-from eplugin.core.errors import InputError, did_you_mean
+from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath, new_file
+from eplugin.core.folder import FORMAT, Outcome
+from eplugin.core.records import Json
 from eplugin.core.settings import read_toml
 from eplugin.economics import estimate as yearly
 from eplugin.economics.catalogue import load_tariff, preset_names, tariff_toml
-from eplugin.economics.settings import Economics, without_rivals
-from eplugin.study.results.outcome import FORMAT, Outcome
+from eplugin.economics.economics_table import Economics, without_rivals
+from eplugin.results.summaries import EstimateSummary
+from eplugin.study.keywords import keys_of, takes
+from eplugin.study.solar_parameters import EstimateOptions
 
 
-def tariffs(name: StrPath | None = None, *, output: StrPath | None = None) -> dict[str, Any]:
+def tariffs(name: StrPath | None = None, *, output: StrPath | None = None) -> Json:
     """List the presets, or give one tariff: a preset, a TOML file or a URDB JSON file.
 
     The list is under "tariffs". One tariff is under "tariff", and "toml" is its text as a file that stands alone,
@@ -37,6 +41,7 @@ def tariffs(name: StrPath | None = None, *, output: StrPath | None = None) -> di
     return {"format": FORMAT, "tariff": tariff.model_dump(mode="json"), "toml": text}
 
 
+@takes(EstimateOptions, *Economics.model_fields)
 def estimate(file: StrPath | None = None, *, output: StrPath | None = None, **keys: Any) -> Result:
     """Investment figures from yearly energies and an assumed self-consumed share.
 
@@ -44,11 +49,8 @@ def estimate(file: StrPath | None = None, *, output: StrPath | None = None, **ke
     study's `[economics]`. They override the `[estimate]` and `[economics]` tables of the TOML `file`. Nothing is saved
     without `output`.
     """
-    keys = {key: value for key, value in keys.items() if value is not None}
-    known = [*yearly.YearlyEnergy.model_fields, *Economics.model_fields]
-    if unknown := keys.keys() - known:
-        raise InputError(f"unknown key `{min(unknown)}`", remedy=did_you_mean(min(unknown), known, 1))
-    energies = {key: keys.pop(key) for key in yearly.YearlyEnergy.model_fields.keys() & keys.keys()}
+    keys = keys_of(EstimateOptions, keys)
+    energies = keys.pop("estimate", {})
     if "tariff" in keys:  # a path that is given here is from the working folder, not from the file's
         keys["tariff"] = Economics.parse({"tariff": keys["tariff"]}).tariff
     tables = _tables(file) if file is not None else {"estimate": {}, "economics": {}}
@@ -59,12 +61,12 @@ def estimate(file: StrPath | None = None, *, output: StrPath | None = None, **ke
     economics = Economics.parse(without_rivals(tables["economics"], keys) | keys, file)
     found = yearly.estimate(energy, economics)
     inputs = energy.model_dump(mode="json", exclude_none=True)
-    summary = {"kind": "estimate", "estimate": inputs, "economics": found.summary, "warnings": found.warnings}
+    summary = EstimateSummary(kind="estimate", estimate=inputs, economics=found.summary, warnings=found.warnings)
     study = {"format": 1, "estimate": inputs, "economics": economics.model_dump(mode="json", exclude_none=True)}
     return make_result(Outcome(summary, found.tables, study), output)
 
 
-def _tables(file: StrPath) -> dict[str, dict[str, Any]]:
+def _tables(file: StrPath) -> dict[str, Json]:
     values = read_toml(file, "study file")
     if values.get("format", 1) != 1:
         raise InputError("`format` is not 1, which this eplugin reads", file=file, remedy="Upgrade eplugin.")

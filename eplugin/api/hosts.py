@@ -2,31 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
+import pandas as pd
+
+from eplugin.api.inputs import STUDY_KEYS, Given, study_from
 from eplugin.api.result import Result
 from eplugin.core.errors import InputError, SimulationError
 from eplugin.core.files import ScratchFolder, StrPath
+from eplugin.core.folder import new_folder
 from eplugin.core.pv import PVSystem
 from eplugin.engine import equipment, installs
-from eplugin.engine.harvest import ledger_flows, recorded_table
+from eplugin.engine.harvest import Harvest, ledger_flows, recorded_table
 from eplugin.live.check import MeterCheck
 from eplugin.live.cosimulation import CoSimulation, register
 from eplugin.live.exchange import Exchange
 from eplugin.live.loading import make_plugin
 from eplugin.live.plugin import Plugin
 from eplugin.live.step import Step
+from eplugin.results.assess import assess
 from eplugin.solar.check import weather_warnings
 from eplugin.solar.epw import Weather
-from eplugin.study.assess import assess
-from eplugin.study.model import instrument as folders
-from eplugin.study.model.objects import Given, is_bound_to_version, is_path, model_from, same_kind, study_from
-from eplugin.study.model.prepare import Prepared, open_model, prepare
-from eplugin.study.model.simulate import sized, weather_of
-from eplugin.study.results.folder import new_folder
-from eplugin.study.settings import Study
+from eplugin.sources.case import Case
+from eplugin.sources.model import instrument as folders
+from eplugin.sources.model.finished import awaiting, finished
+from eplugin.sources.model.objects import is_bound_to_version, is_path, model_from, same_kind
+from eplugin.sources.model.prepare import Prepared, open_model, prepare
+from eplugin.sources.model.simulate import sized, weather_of
+from eplugin.study.keywords import keys_of, takes
+from eplugin.study.parameters import InstrumentOptions, RunOptions
+from eplugin.study.study_file import Study
 
 
 def _prepared(given: Given, *, keep_version: bool = False) -> tuple[Study, Prepared, Weather | None]:
@@ -42,8 +49,8 @@ def _prepared(given: Given, *, keep_version: bool = False) -> tuple[Study, Prepa
 class Attachment:
     """Our plugins, registered on an engine state that the caller runs."""
 
-    def __init__(self, run: CoSimulation, study: Study, prepared: Prepared, warnings: list[str]) -> None:
-        self._run, self._study, self._warnings = run, study, warnings
+    def __init__(self, run: CoSimulation, case: Case, prepared: Prepared, warnings: list[str]) -> None:
+        self._run, self._case, self._warnings = run, case, warnings
         self._folder = ScratchFolder()
         model = prepared.model
         model.path = model.write(self._folder.path)
@@ -63,28 +70,32 @@ class Attachment:
         if self.step is None:
             raise run.error or SimulationError("No weather-file run period has been simulated. See eplusout.err.")
         live, others = run.results()
-        ledger, site = run.ledger, run.wiring.site
+        ledger = run.ledger
         flows = ledger_flows(ledger.columns(), ledger.days, ledger.steps_per_hour, run.wiring.utc_offset_hours or 0.0)
         if not (flows.index.is_monotonic_increasing and flows.index.is_unique):
             raise InputError("the model's run periods overlap or go back in time", remedy="Run one at a time.")
         cut_short = ["The run ended in the middle of a day."] if len(ledger) % (24 * ledger.steps_per_hour) else []
-        outcome = assess(
-            flows,
-            self._study,
-            kind="run",
-            pv_kwp=site.pv_kwp,
-            warnings=[*self._warnings, *run.warnings, *cut_short],
-            details={"meter_check": others.pop("MeterCheck"), "live_indices": live, "plugins": others},
-            southern=site.southern,
-            simulated=True,
+        harvest = Harvest(
+            flows=flows,
+            daily_end_use_kwh=pd.DataFrame(),
+            recorded=recorded_table(self.step._recorded, flows),
+            meter_check=others.pop("MeterCheck"),
+            live_indices=live,
+            plugin_results=others,
+            warnings=[*run.warnings, *cut_short],
         )
-        if (recorded := recorded_table(self.step._recorded, flows)) is not None:
-            outcome.tables["recorded"] = recorded
-        return Result(outcome)
+        return Result(assess(finished(self._case, self._warnings, harvest)))
 
 
+@takes(RunOptions, *STUDY_KEYS)
 def attach(
-    api: Any, state: Any, model: Any, weather: Any = None, *, plugins: Sequence[Plugin] = (), **study: Any
+    api: Any,
+    state: Any,
+    model: Any,
+    weather: Any = None,
+    *,
+    plugins: Sequence[Plugin] = (),
+    **options: Unpack[RunOptions],
 ) -> Attachment:
     """Register our plugins, and yours, on a pyenergyplus state. Call it before `api.runtime.run_energyplus`.
 
@@ -95,36 +106,39 @@ def attach(
     if not any(each.folder == own_engine for each in installs.find_engines(own_engine)):
         cause = f"this EnergyPlus is older than {installs.short(installs.OLDEST)}, and lacks calls that we need"
         raise InputError(cause, file=own_engine, remedy="Import the pyenergyplus that came with eplugin.")
-    with study_from(model, {**study, "weather": weather, "energyplus": own_engine}) as given:
+    with study_from(model, keys_of(RunOptions, {**options, "weather": weather, "energyplus": own_engine})) as given:
         settings, prepared, climate = _prepared(given)
         if prepared.wiring.utc_offset_hours is None:
             raise InputError("the site's time zone is not known", remedy="Pass `weather`, or add Site:Location.")
         made = [MeterCheck(), *plugins, *map(make_plugin, prepared.recipes)]
         run = CoSimulation(Exchange(api, state), prepared.wiring, made)
         register(run)
-        return Attachment(
-            run, settings, prepared, [*(weather_warnings(climate) if climate else ()), *prepared.model.warnings]
-        )
+        case = awaiting(settings, prepared, climate)
+        return Attachment(run, case, prepared, weather_warnings(climate) if climate else [])
 
 
-def instrument(model: Any, weather: Any = None, *, output: StrPath, **study: Any) -> Any:
+@takes(InstrumentOptions, *STUDY_KEYS)
+def instrument(model: Any, weather: Any = None, *, output: StrPath, **options: Unpack[InstrumentOptions]) -> Any:
     """Write a folder that plain `energyplus` or EP-Launch runs with our plugins. Options are those of `run`.
 
     Returns the model file in that folder or, for an eppy, opyplus or idfkit model, a new one of the same kind.
     eppy and opyplus cannot hold a model that had to be converted, so then it is the file.
     """
-    return instrument_with_notes(model, weather, output, study)[0]
+    return instrument_with_notes(model, weather, output, options)[0]
 
 
 def instrument_with_notes(
-    model: Any, weather: Any, output: StrPath, study: dict[str, Any]
+    model: Any, weather: Any, output: StrPath, study: Mapping[str, Any]
 ) -> tuple[Any, list[str], list[str]]:
     """What `instrument` returns, the changes to the model, and the warnings."""
     if any(isinstance(each, Plugin) for each in study.get("plugins", ())):
         raise InputError(
             "a folder can hold only plugins that are in files", remedy='Give `plugins=[{"file": "my.py"}]`.'
         )
-    with study_from(model, {**study, "weather": weather}) as given, new_folder(output) as folder:
+    with (
+        study_from(model, keys_of(InstrumentOptions, {**study, "weather": weather})) as given,
+        new_folder(output) as folder,
+    ):
         _, prepared, climate = _prepared(given, keep_version=not is_path(model))
         folders.add_plugin_objects(prepared)
         written = Path(output).expanduser().resolve() / folders.write_instrumented(prepared, climate, folder).name

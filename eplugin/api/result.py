@@ -10,9 +10,15 @@ import pandas as pd
 
 from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath
+from eplugin.core.folder import KeptBesideError, Outcome, save_folder
+from eplugin.core.records import Json
+from eplugin.economics.appraisal import Appraisal
 from eplugin.matching.grid import grid_factors
-from eplugin.study.results.folder import complete_summary, load_folder, save_folder
-from eplugin.study.results.outcome import Outcome
+from eplugin.results.assessment import BatteryUse, Period, Summary
+from eplugin.results.summaries import economics_in, load_outcome, summary_from
+from eplugin.results.variation import SensitivityFindings, SweepFindings
+from eplugin.sources.facts import System
+from eplugin.study.keywords import as_keywords, for_python
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -21,25 +27,60 @@ if TYPE_CHECKING:
 class Result:
     """What `run`, `analyse`, `sweep` and the others return, and what `load` reads back from a folder."""
 
-    def __init__(self, outcome: Outcome, folder: Path | None = None) -> None:
-        outcome.summary = complete_summary(outcome.summary)
-        self._outcome = outcome
+    def __init__(self, outcome: Outcome[Summary], folder: Path | None = None) -> None:
+        self._written = outcome.with_summary(outcome.summary.as_json())
         self.folder = folder
         """Where the result is saved, or None."""
 
     @property
-    def summary(self) -> dict[str, Any]:
+    def _outcome(self) -> Outcome[Summary]:
+        """Typed anew each time, since a caller may have changed `summary`."""
+        return self._written.with_summary(summary_from(self.summary))
+
+    @property
+    def summary(self) -> Json:
         """The content of summary.json."""
-        return self._outcome.summary
+        return self._written.summary
+
+    @property
+    def economics(self) -> Appraisal | None:
+        """Bills and investment figures, such as `.npv`. None without a tariff."""
+        return economics_in(self._outcome.summary)
+
+    @property
+    def period(self) -> Period:
+        """The time that the flows cover."""
+        return Period.model_validate(self._part(self.summary, "period"))
+
+    @property
+    def system(self) -> System:
+        """The size of the PV and the grid connection."""
+        return System.model_validate(self._part(self.summary, "system"))
+
+    @property
+    def battery(self) -> BatteryUse | None:
+        """What the study's battery did, if it has one."""
+        return BatteryUse.model_validate(self.summary["battery"]) if "battery" in self.summary else None
+
+    @property
+    def sweep(self) -> SweepFindings:
+        """The best design, the constraints and the runs of a sweep."""
+        return SweepFindings.model_validate(self._part(self.summary, "sweep"))
+
+    @property
+    def sensitivity(self) -> SensitivityFindings:
+        """The swings, scenarios, grids and ranges of a sensitivity study."""
+        return SensitivityFindings.model_validate(self._part(self.summary, "sensitivity"))
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, by the name of its CSV file."""
-        return self._outcome.tables
+        return self._written.tables
 
     @property
     def warnings(self) -> list[str]:
-        return list(self.summary.get("warnings", ()))
+        """What may make a figure wrong. Unlike those in `summary`, they name keywords in place of flags."""
+        return [as_keywords(warning) for warning in self.summary["warnings"]]
 
     @property
     def energy_kwh(self) -> pd.Series[float]:
@@ -69,8 +110,8 @@ class Result:
     @property
     def grid_factors(self) -> pd.DataFrame:
         """Import and export over the connection capacity, in each interval."""
-        if not (grid_kw := self._part(self.summary, "system")["grid_kw"]):
-            raise InputError("grid factors need the connection capacity", remedy="Give `grid={'capacity_kw': ...}`.")
+        if not (grid_kw := self.system.grid_kw):
+            raise InputError("grid factors need the connection capacity", remedy="Give `grid_kw=`.")
         return grid_factors(self.flows, grid_kw)
 
     @property
@@ -80,18 +121,26 @@ class Result:
 
         return Figures(self._outcome)
 
+    @for_python
     def save(self, folder: StrPath) -> Path:
         """Write the result folder, with its report.html, and return its path."""
+        return self._save(folder)
+
+    def _save(self, folder: StrPath) -> Path:
         from eplugin.report.document import report_html
 
-        self.folder = save_folder(self._outcome, folder, report_html(self._outcome))
+        try:
+            self.folder = save_folder(self._written, folder, report_html(self._outcome))
+        except KeptBesideError as error:
+            self.summary["warnings"].append(str(error))
+            self.folder = error.kept
         return self.folder
 
     def _table(self, name: str) -> pd.DataFrame:
         table: pd.DataFrame = self._part(self.tables, name)
         return table
 
-    def _part(self, parts: dict[str, Any], name: str) -> Any:
+    def _part(self, parts: Json, name: str) -> Any:
         if name not in parts:
             raise AttributeError(f"This {self.summary['kind']} result has no {name}. It has: {', '.join(parts)}.")
         return parts[name]
@@ -105,14 +154,14 @@ class Result:
         return preview_html(self._outcome)
 
 
-def make_result(outcome: Outcome, output: StrPath | None = None) -> Result:
+def make_result(outcome: Outcome[Summary], output: StrPath | None = None) -> Result:
     """How a command ends: its outcome as a result, which is saved if `output` names a folder."""
     result = Result(outcome)
     if output is not None:
-        result.save(output)
+        result._save(output)
     return result
 
 
 def load(folder: StrPath) -> Result:
     """Open a result folder."""
-    return Result(load_folder(folder), Path(folder).resolve())
+    return Result(load_outcome(folder), Path(folder).resolve())

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Unpack
 
-from eplugin.api.result import Result, make_result
+from eplugin.analyses.single import outcome_of
+from eplugin.api.inputs import STUDY_KEYS, study_from
+from eplugin.api.result import Result
 from eplugin.core.files import StrPath
 from eplugin.live.plugin import Plugin
-from eplugin.report.terminal.progress import progress_bar
-from eplugin.study.model.objects import study_from
-from eplugin.study.results.folder import check_destination
-from eplugin.study.settings import EKO_HOUSE
-from eplugin.study.single import outcome_of
+from eplugin.report.progress import progress_bar
+from eplugin.study.keywords import keys_of, takes
+from eplugin.study.parameters import RunOptions
 
 
+@takes(RunOptions, *STUDY_KEYS)
 def run(
     model: Any,
     weather: Any = None,
@@ -23,7 +24,7 @@ def run(
     output: StrPath | None = None,
     plugins: Sequence[Plugin | Mapping[str, Any]] = (),
     progress: bool = False,
-    **study: Any,
+    **options: Unpack[RunOptions],
 ) -> Result:
     """Simulate a model with the live plugins, or run a study file.
 
@@ -34,14 +35,12 @@ def run(
     """
     plugins = [plugins] if isinstance(plugins, Plugin) else plugins
     described = [each for each in plugins if isinstance(each, Mapping)]
-    options = {**study, "weather": weather, "output": output, "plugins": described or None}
-    with study_from(model, options) as given, progress_bar(progress) as report:
-        if given.study.output:
-            check_destination(given.study.output)
+    keys = keys_of(RunOptions, {**options, "weather": weather, "output": output, "plugins": described or None})
+    with study_from(model, keys) as given, progress_bar(progress) as report:
         instances = [each for each in plugins if not isinstance(each, Mapping)]
         meanwhile = _load_report if given.study.output else None
         outcome = outcome_of(given.study, plugins=instances, progress=report, meanwhile=meanwhile)
-        return make_result(given.kept_with(outcome), given.study.output)
+        return given.result(outcome)
 
 
 def _load_report() -> None:
@@ -50,6 +49,6 @@ def _load_report() -> None:
 
 def demo(weather: Any = None, *, output: StrPath | None = None, progress: bool = False) -> Result:
     """A year of the Ekó house in São Paulo under Brazilian net metering. `weather` replaces the generated weather."""
-    from eplugin.study.templates import template_file
+    from eplugin.study.ready_studies import template_file
 
-    return run(template_file(EKO_HOUSE), weather, output=output, progress=progress)
+    return run(template_file("eko-house"), weather, output=output, progress=progress)

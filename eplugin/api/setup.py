@@ -6,12 +6,12 @@ import importlib.metadata
 import platform
 import shutil
 from pathlib import Path
-from typing import Any
 
 from eplugin.core.files import StrPath, new_file
+from eplugin.core.records import Json
 from eplugin.core.version import VERSION
 from eplugin.engine.installs import find_engines, idd_files, unusable_installs
-from eplugin.study.templates import template_file
+from eplugin.study.ready_studies import template_file
 
 _PACKAGES = ("idfkit", "numpy", "pandas", "pvlib", "plotly", "numba")
 _EXTRAS = {"eppy": "eppy", "opyplus": "opyplus", "openstudio": "openstudio", "distributed": "dask"}
@@ -32,7 +32,7 @@ def _installed(package: str) -> str | None:
         return None
 
 
-def doctor(energyplus: StrPath | None = None) -> dict[str, Any]:
+def doctor(energyplus: StrPath | None = None) -> Json:
     """The engines and packages that were found, and what is missing."""
     chosen = Path(energyplus) if energyplus else None
     engines = [

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import numpy.typing as npt
@@ -15,6 +15,8 @@ from eplugin.core.files import StrPath
 from eplugin.core.pv import PVSystem
 from eplugin.solar.roof import Roof, layouts
 from eplugin.solar.source import as_file, load_means, load_weather, names_means
+from eplugin.study.keywords import keys_of, takes
+from eplugin.study.solar_parameters import RoofOptions
 
 _LONGEST_HOURS = 366 * 24
 
@@ -23,6 +25,7 @@ def orient(
     weather: Any = None,
     *,
     latitude: float | None = None,
+    ghi: Sequence[float] | str | None = None,
     ghi_kwh_m2_day: Sequence[float] | str | None = None,
     model: Any = None,
     albedo: float = 0.2,
@@ -31,10 +34,11 @@ def orient(
     """The best tilt and azimuth, the loss on every other plane, and a ranking of the exterior surfaces of `model`.
 
     `weather` is an EPW file, `generated:CITY`, a TOML or CSV file of monthly means, or a city with shipped normals.
-    Without it, give `latitude` and twelve means of daily GHI. Shading is not considered.
+    Without it, give `latitude` and `ghi`, twelve means in kWh/m² a day. Shading is not considered.
     """
-    from eplugin.study.solar import study_orientation
+    from eplugin.analyses.orientation_study import study_orientation
 
+    ghi_kwh_m2_day = ghi_kwh_m2_day if ghi is None else ghi
     means = {"latitude": latitude, "ghi_kwh_m2_day": ghi_kwh_m2_day}
     if weather is None and (latitude is None or ghi_kwh_m2_day is None):
         raise InputError("there is no weather", remedy="Name an EPW file or a city, or give --latitude and --ghi.")
@@ -68,13 +72,15 @@ def pv_output(
     return table
 
 
+@takes(RoofOptions)
 def lay_out_roof(
-    blocks: Sequence[tuple[float, float]] = (), *, kwp: float | None = None, **options: Any
+    blocks: Sequence[tuple[float, float]] = (), *, kwp: float | None = None, **options: Unpack[RoofOptions]
 ) -> pd.DataFrame:
     """Row spacing on a flat roof, what fits on its `blocks` (east-west by north-south, m), and the area for `kwp`.
 
-    The options are `tilts`, `east_west_tilt`, `module_wp`, `module_width_m`, `module_slope_m`, `sun_altitude` and
-    `sun_offset`. There is a row for each tilt toward the equator, and one for east-west ridges.
+    There is a row for each tilt toward the equator, and one for east-west ridges.
     """
-    given = {key: value for key, value in options.items() if value is not None}
+    given = keys_of(RoofOptions, options)
+    if isinstance(tilts := given.get("tilts"), str | int | float):
+        given["tilts"] = str(tilts).split(",")
     return layouts(Roof.parse({"blocks": blocks, "kwp": kwp, **given}))

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import tomllib
-from typing import Any
+from typing import Any, Unpack
 
-import tomli_w
-
-from eplugin.api.result import Result, make_result
+from eplugin.analyses.sweep.sweeping import sweep_study
+from eplugin.api.inputs import STUDY_KEYS, is_data, study_from
+from eplugin.api.result import Result
 from eplugin.core.files import StrPath
-from eplugin.report.terminal.progress import progress_bar
-from eplugin.study.model.objects import study_from
-from eplugin.study.results.folder import check_destination
-from eplugin.study.sweep.options import sort_options
-from eplugin.study.sweep.study import BEST, sweep_study
+from eplugin.report.progress import progress_bar
+from eplugin.study.keywords import keys_of, takes
+from eplugin.study.overlay import is_study_file, names_a_model
+from eplugin.study.parameters import SweepOptions
+from eplugin.study.sweep_options import sort_options
 
 
+@takes(SweepOptions, *STUDY_KEYS)
 def sweep(
     source: Any,
     weather: Any = None,
@@ -23,7 +23,7 @@ def sweep(
     output: StrPath | None = None,
     scheduler: Any = None,
     progress: bool = False,
-    **keys: Any,
+    **options: Unpack[SweepOptions],
 ) -> Result:
     """Evaluate every combination of some PV systems, batteries, tariffs and building variants, and find the best.
 
@@ -31,15 +31,15 @@ def sweep(
     name too, such as `pv_kwp="1:10:0.5", tilt=[15, 30], objective="payback"`. `weather`, `tariff` and the values in
     `house` and `edits` may be lists. `scheduler` is the address of a Dask scheduler, or a Dask client.
 
-    The result is that of the best design, with `summary["sweep"]` and the tables `designs` and `front` added.
+    The result is that of the best design, with `sweep` and the tables `designs` and `front` added.
     """
     client, address = (None, scheduler) if isinstance(scheduler, str) else (scheduler, None)
-    options = {**keys, "weather": weather, "output": output, "scheduler": address}
-    with study_from(*sort_options(source, options)) as given, progress_bar(progress) as report:
-        if given.study.output:
-            check_destination(given.study.output)
-        outcome = sweep_study(given.study, client=client, progress=report)
-        if given.stand_ins and BEST in outcome.files:
-            names = {key: file.name for key, file in given.stand_ins.items()}
-            outcome.files[BEST] = tomli_w.dumps(tomllib.loads(outcome.files[BEST]) | names)
-        return make_result(given.kept_with(outcome), given.study.output)
+    keys = keys_of(SweepOptions, {**options, "weather": weather, "output": output}, swept=True)
+    if address:
+        keys["sweep"] = {**keys.get("sweep", {}), "scheduler": address}
+    with study_from(*sort_options(source, keys, is_data=_is_data(source))) as given, progress_bar(progress) as report:
+        return given.result(sweep_study(given.study, client=client, progress=report))
+
+
+def _is_data(source: Any) -> bool:
+    return is_data(source) and not is_study_file(source) and not names_a_model(source, ".json")

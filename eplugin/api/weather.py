@@ -6,14 +6,17 @@ import re
 import shutil
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 
 from eplugin.core.errors import InputError
 from eplugin.core.files import StrPath, new_file
+from eplugin.core.records import Json
 from eplugin.solar import stations
 from eplugin.solar.source import generated_note, load_means, load_weather
+from eplugin.study.keywords import keys_of, takes
+from eplugin.study.solar_parameters import MeansOptions, StationOptions
 
 _DEGREES = r"([-+]?\d+(?:\.\d+)?)°?"
 _COORDINATES = re.compile(rf"\s*{_DEGREES}\s*([NS]?)[\s,;]+{_DEGREES}\s*([EW]?)\s*", re.IGNORECASE)
@@ -46,7 +49,7 @@ def get_weather(station: str, *, output: StrPath | None = None) -> Path:
     return Path(output)
 
 
-def check_weather(weather: StrPath, *, repair: StrPath | None = None) -> dict[str, Any]:
+def check_weather(weather: StrPath, *, repair: StrPath | None = None) -> Json:
     """A weather file's site, totals and faults. `repair` names a new file for a repaired copy, which is checked too."""
     from eplugin.solar import check
     from eplugin.solar.repair import repair_weather
@@ -69,35 +72,36 @@ def check_weather(weather: StrPath, *, repair: StrPath | None = None) -> dict[st
     return summary
 
 
-def generate_weather(means: StrPath | None = None, *, output: StrPath, seed: int = 0, **values: Any) -> Path:
+@takes(MeansOptions)
+def generate_weather(
+    means: StrPath | None = None, *, output: StrPath, seed: int = 0, **options: Unpack[MeansOptions]
+) -> Path:
     """Write an hourly EPW file from twelve monthly means.
 
-    `means` is a city with shipped normals, a TOML or CSV file, or an EPW file whose own means are taken. `values` add
-    to it or replace its keys: `name`, `latitude`, `longitude`, `utc_offset_hours`, `elevation_m`, and the twelve of
-    `ghi_kwh_m2_day`, `temperature_c`, `humidity_percent` and `wind_m_s`.
+    `means` is a city with shipped normals, a TOML or CSV file, or an EPW file whose own means are taken.
+    The options add to it or replace its keys.
     """
     from eplugin.solar.generate import generate_epw
 
-    if means is None and all(value is None for value in values.values()):
+    values = keys_of(MeansOptions, options)
+    if means is None and not values:
         raise InputError("there are no monthly means", remedy="Name a city such as sao-paulo, or a file of means.")
     generate_epw(load_means(means, values), output, seed=seed)
     return Path(output)
 
 
-def convert_weather(
-    measurements: StrPath, *, output: StrPath, fill_from: StrPath | None = None, **keys: Any
-) -> dict[str, Any]:
+@takes(StationOptions, "unit", "counter", "file")
+def convert_weather(measurements: StrPath, *, output: StrPath, **options: Unpack[StationOptions]) -> Json:
     """Write an hourly EPW file from a station's CSV, TSV or xlsx file, and say what was decided and what was filled.
 
-    `keys` give what the file leaves open. The site: `name`, `latitude`, `longitude`, `elevation_m`, `utc_offset_hours`.
-    Columns: `ghi`, `dni`, `dhi`, `temperature`, `dew_point`, `humidity`, `pressure`, `wind`, `wind_direction`. Units:
-    `irradiance_unit`, `temperature_unit`, `wind_unit`. And `tz`, `stamps`, `date_order`, `decimal`, `sheet`, `year`,
-    `first_day` and `last_day`, as for `analyse`. `fill_from` is an EPW file for long gaps and absent quantities.
+    The options give what the file leaves open.
     """
+    from eplugin.analyses.station_weather import convert_station
     from eplugin.measured.station import StationFile
-    from eplugin.study.metered.convert import convert_station
 
-    station = StationFile.parse({"file": measurements, **keys})
+    keys = keys_of(StationOptions, options)
+    fill_from, of_the_file = keys.pop("fill_from", None), keys.pop("data", {})
+    station = StationFile.parse({"file": measurements, **of_the_file, **keys})
     made = convert_station(station, Path(output), load_weather(fill_from) if fill_from else None)
     checked = check_weather(output)
     return checked | made | {"warnings": made["warnings"] + checked["warnings"]}

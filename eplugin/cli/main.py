@@ -10,20 +10,7 @@ from typing import Annotated
 
 import typer
 
-from eplugin.cli import (
-    analyse,
-    calibrate,
-    compare,
-    economics,
-    run,
-    sensitivity,
-    setup,
-    solar,
-    sweep,
-    upgrade,
-    validate,
-    weather,
-)
+from eplugin.cli import commands, helper_commands, upgrade, weather_commands
 from eplugin.core.errors import EpluginError
 from eplugin.core.version import VERSION
 
@@ -36,26 +23,26 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
 for command in (
-    run.demo,
-    setup.init,
-    run.run,
-    analyse.analyse,
-    sweep.sweep,
-    sensitivity.sensitivity,
-    validate.validate,
-    calibrate.calibrate,
-    compare.compare,
-    solar.solar,
-    solar.roof,
-    economics.tariffs,
-    economics.estimate,
-    run.instrument,
+    commands.demo,
+    helper_commands.init,
+    commands.run,
+    commands.analyse,
+    commands.sweep,
+    commands.sensitivity,
+    commands.validate,
+    commands.calibrate,
+    commands.compare,
+    commands.solar,
+    helper_commands.roof,
+    helper_commands.tariffs,
+    commands.estimate,
+    helper_commands.instrument,
     upgrade.upgrade,
-    setup.doctor,
+    helper_commands.doctor,
 ):
     app.command(short_help=str(command.__doc__).partition(". ")[0].rstrip(".") + ".")(command)  # not cut short
-app.command("analyze", hidden=True)(analyse.analyse)
-app.add_typer(weather.app, name="weather")
+app.command("analyze", hidden=True)(commands.analyse)
+app.add_typer(weather_commands.app, name="weather")
 
 
 def _print_version(wanted: bool) -> None:

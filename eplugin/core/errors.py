@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import os
 import traceback
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 
 class EpluginError(Exception):
@@ -23,11 +23,16 @@ class InputError(EpluginError):
         self, cause: str, *, file: str | os.PathLike[str] | None = None, place: str = "", remedy: str = ""
     ) -> None:
         self.cause, self.file, self.place, self.remedy = cause, file, place, remedy
-        where = ", ".join(part for part in (os.fspath(file) if file else "", place) if part)
+        self.reword(str)
+
+    def reword(self, change: Callable[[str], str]) -> None:
+        """Spell the cause and the remedy another way."""
+        cause, remedy = self.cause, self.remedy = change(self.cause), change(self.remedy)
+        where = ", ".join(part for part in (os.fspath(self.file) if self.file else "", self.place) if part)
         text = f"{where}: {cause}" if where else cause
         if remedy:
             text += f"\n{remedy}" if "\n" in cause else f"{'' if cause.endswith(('.', '?')) else '.'} {remedy}"
-        super().__init__(text)
+        self.args = (text,)
 
 
 class SimulationError(EpluginError):

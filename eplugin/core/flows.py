@@ -14,6 +14,7 @@ Optional columns: `poa_kwh_m2`, the irradiation on the modules (a mean weighted 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -33,21 +34,56 @@ def make_flows(start: pd.DatetimeIndex, hours: npt.ArrayLike, **columns: npt.Arr
 
 
 def match(
-    start: pd.DatetimeIndex, hours: npt.ArrayLike, load_kwh: npt.ArrayLike, pv_kwh: npt.ArrayLike
+    start: pd.DatetimeIndex,
+    hours: npt.ArrayLike,
+    load_kwh: npt.ArrayLike,
+    pv_kwh: npt.ArrayLike,
+    *,
+    other_kwh: Floats | float = 0.0,
+    both_kwh: Floats | float = 0.0,
 ) -> pd.DataFrame:
-    """Flows from load and PV alone: in each interval PV serves the load first, and the grid does the rest."""
+    """Flows without storage: generation serves the load, and the grid does the rest.
+
+    `both_kwh` is imported and exported within the same interval, as far as the load and the generation allow.
+    """
     load, pv = np.asarray(load_kwh, dtype=float), np.asarray(pv_kwh, dtype=float)
-    used = np.minimum(load, pv)
+    share, direct = _direct_use(load, pv, other_kwh, both_kwh)
+    exported = pv + other_kwh - direct
+    grid = {"imported_kwh": load - direct, "exported_kwh": exported, "pv_exported_kwh": share * exported}
     return make_flows(
-        start,
-        hours,
-        load_kwh=load,
-        pv_kwh=pv,
-        self_consumed_kwh=used,
-        imported_kwh=load - used,
-        exported_kwh=pv - used,
-        pv_exported_kwh=pv - used,
+        start, hours, load_kwh=load, pv_kwh=pv, other_generation_kwh=other_kwh, self_consumed_kwh=share * direct, **grid
     )
+
+
+def with_pv_shared(flows: pd.DataFrame, stored_share: Callable[[Floats], Floats] | None = None) -> pd.DataFrame:
+    """The flows with `self_consumed_kwh` and `pv_exported_kwh` worked out from their other columns.
+
+    Generators serve the load first, in proportion to their output, then storage, then the grid. Storage serves the
+    load, then the grid. `stored_share` turns the PV share of each row's charge into that of the store's content, where
+    that can be followed. Otherwise the content has the PV share of all that was charged.
+    """
+    load, imported, exported = (column(flows, f"{name}_kwh") for name in ("load", "imported", "exported"))
+    pv, other, charge, discharge = (
+        column(flows, f"{name}_kwh") for name in ("pv", "other_generation", "charge", "discharge")
+    )
+    share, direct = _direct_use(load, pv, other, np.minimum(imported, exported))
+    stored = np.minimum(pv + other - direct, charge)
+    spilled = np.minimum(pv + other - direct - stored, exported)
+    of_store = stored_share(_share(share * stored, charge)) if stored_share else share @ stored / (charge.sum() or 1)
+    return flows.assign(
+        self_consumed_kwh=share * direct + of_store * np.minimum(discharge, load - direct),
+        pv_exported_kwh=share * spilled + of_store * (exported - spilled),
+    )
+
+
+def _direct_use(load: Floats, pv: Floats, other: Floats | float, both: Floats | float) -> tuple[Floats, Floats]:
+    """PV's share of the generation, and the generation that goes straight to the load."""
+    generation = pv + other
+    return _share(pv, generation), np.maximum(np.minimum(load, generation) - both, 0)
+
+
+def _share(part: Floats, whole: Floats) -> Floats:
+    return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)
 
 
 def column(flows: pd.DataFrame, name: str) -> Floats:
@@ -78,12 +114,13 @@ def with_pv_scaled(flows: pd.DataFrame, factor: float) -> pd.DataFrame:
     net = load + charge - discharge - other - new_pv
     both = shrink * shared
     new_exported = np.maximum(-net, 0) + both
-    generation = new_pv + other
-    share = np.divide(new_pv, generation, out=np.zeros_like(pv), where=generation > 0)
+    share, direct = _direct_use(load, new_pv, other, both)
     new_imported = np.maximum(net, 0) + both
     # PV that goes through storage keeps its share; the part used directly is matched again.
-    through_storage = np.maximum(column(flows, "self_consumed_kwh") - _direct(load, pv, other, shared), 0)
-    used = np.minimum(_direct(load, new_pv, other, both) + shrink * through_storage, load)
+    through_storage = np.maximum(
+        column(flows, "self_consumed_kwh") - np.multiply(*_direct_use(load, pv, other, shared)), 0
+    )
+    used = np.minimum(share * direct + shrink * through_storage, load)
     return flows.assign(
         pv_kwh=new_pv,
         curtailed_kwh=available - new_pv,
@@ -94,9 +131,3 @@ def with_pv_scaled(flows: pd.DataFrame, factor: float) -> pd.DataFrame:
         self_consumed_kwh=used,
         pv_exported_kwh=np.minimum(new_exported * share, new_pv),
     )
-
-
-def _direct(load: Floats, pv: Floats, other: Floats, both: Floats) -> Floats:
-    generation = pv + other
-    share = np.divide(pv, generation, out=np.zeros_like(pv), where=generation > 0)
-    return np.maximum(np.minimum(load, generation) - both, 0) * share

@@ -5,9 +5,10 @@ A sweep passes arrays in place of sums, so the formulas keep to plain arithmetic
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass
 
+from eplugin.core.quantities import FLOWS, GRID, TIMING, Quantity
 from eplugin.core.totals import ENERGY_COLUMNS, POA_COLUMN, Site, Totals
 
 Value = float | bool | None
@@ -17,13 +18,10 @@ _SWEDISH, _TASK_40 = "Johansson and Karlsson", "IEA SHC Task 40"
 
 
 @dataclass(frozen=True)
-class Index:
-    """One index. `unit` is "fraction" for a share that reads well as a percentage, and "" for a plain number."""
+class Index(Quantity):
+    """A quantity that is computed from totals."""
 
-    name: str
-    label: str
     formula: str
-    unit: str
     source: str
     compute: Callable[[Totals, Site], Value]
 
@@ -56,7 +54,7 @@ def _hours(name: str) -> Callable[[Totals, Site], float | None]:
 
 
 def _hourly(part: str, sign: int, whole: str) -> Callable[[Totals, Site], float | None]:
-    return lambda t, _: None if t["coarse"] else ratio(t[part] + sign * t["hourly_netted_kwh"], t[whole])
+    return lambda t, _: None if t.coarse else ratio(t[part] + sign * t["hourly_netted_kwh"], t[whole])
 
 
 def _base_load(t: Totals, months: tuple[int, ...] = tuple(range(1, 13))) -> float | None:
@@ -79,78 +77,99 @@ def _final_yield(t: Totals, site: Site) -> float | None:
     return ratio(t["pv_kwh"], site.pv_kwp)
 
 
-def _of_time(t: Totals, site: Site, amount: float) -> float | None:
-    return ratio(amount, t["hours"]) if site.grid_kw else None
+def _of_time(t: Totals, site: Site, name: str) -> float | None:
+    return ratio(t[name], t["hours"]) if site.grid_kw else None
 
 
 # fmt: off
 GROUPS: dict[str, tuple[Index, ...]] = {
     LOAD_MATCHING: (
-        Index("plus_energy", "Plus-energy", "exported > imported", "", "Dávi et al., section 3.1",
-              lambda t, _: t["exported_kwh"] > t["imported_kwh"]),
-        Index("load_cover_factor", "Load cover factor", "self-consumed / load", "fraction", _davi(4),
-              _share("self_consumed_kwh", "load_kwh")),
-        Index("supply_cover_factor", "Supply cover factor", "self-consumed / PV", "fraction", _davi(5),
-              _share("self_consumed_kwh", "pv_kwh")),
-        Index("behaviour_ratio", "Behaviour ratio", "load cover factor × supply cover factor", "fraction", _davi(6),
-              lambda t, _: ratio(t["self_consumed_kwh"] ** 2, t["load_kwh"] * t["pv_kwh"])),
-        Index("coverage", "Coverage", "self-consumed, netted within each hour / load", "fraction",
-              f"{_SWEDISH}, eq. 3", _hourly("self_consumed_kwh", 1, "load_kwh")),
-        Index("overproduction", "Overproduction", "PV exported, netted within each hour / PV", "fraction",
-              f"{_SWEDISH}, eq. 2", _hourly("pv_exported_kwh", -1, "pv_kwh")),
-        Index("yearly_balance_coverage", "Yearly-balance coverage", "PV / load, over the period", "fraction",
-              f"{_SWEDISH}, section 2.4", _share("pv_kwh", "load_kwh")),
-        Index("daytime_base_load_kw", "Daytime base load", "mean of each day's lowest hourly load, 06:00 to 18:00",
-              "kW", f"{_SWEDISH}, section 2.3", lambda t, _: _base_load(t)),
-        Index("sunny_season_base_load_kw", "Daytime base load, sunny season",
-              "the same, March to October (September to April south of the equator)", "kW",
-              f"{_SWEDISH}, section 2.3", _sunny_base_load),
-        Index("load_match_index", "Load match index", "mean over time of min(1, PV / load)", "fraction", _TASK_40,
-              _share("matched_hours", "hours")),
-        Index("loss_of_load_probability", "Loss-of-load probability", "time with import / all time", "fraction",
-              _TASK_40, _share("import_hours", "hours")),
+        Index("plus_energy", "Plus-energy", "", "exported > imported", "Dávi et al., section 3.1",
+              lambda t, _: t["exported_kwh"] > t["imported_kwh"], needs=GRID),
+        Index("load_cover_factor", "Load cover factor", "fraction", "self-consumed / load", _davi(4),
+              _share("self_consumed_kwh", "load_kwh"), needs={"load", "self_consumed"}, goal="max"),
+        Index("supply_cover_factor", "Supply cover factor", "fraction", "self-consumed / PV", _davi(5),
+              _share("self_consumed_kwh", "pv_kwh"), needs={"pv", "self_consumed"}, goal="max"),
+        Index("behaviour_ratio", "Behaviour ratio", "fraction", "load cover factor × supply cover factor", _davi(6),
+              lambda t, _: ratio(t["self_consumed_kwh"] ** 2, t["load_kwh"] * t["pv_kwh"]),
+              needs={"load", "pv", "self_consumed"}, goal="max"),
+        Index("coverage", "Coverage", "fraction", "self-consumed, netted within each hour / load",
+              f"{_SWEDISH}, eq. 3", _hourly("self_consumed_kwh", 1, "load_kwh"),
+              needs={*GRID, "load", "pv", "self_consumed", TIMING}, goal="max"),
+        Index("overproduction", "Overproduction", "fraction", "PV exported, netted within each hour / PV",
+              f"{_SWEDISH}, eq. 2", _hourly("pv_exported_kwh", -1, "pv_kwh"), needs={*GRID, "pv", TIMING}),
+        Index("yearly_balance_coverage", "Yearly-balance coverage", "fraction", "PV / load, over the period",
+              f"{_SWEDISH}, section 2.4", _share("pv_kwh", "load_kwh"), needs={"load", "pv"}),
+        Index("daytime_base_load_kw", "Daytime base load", "kW",
+              "mean of each day's lowest hourly load, 06:00 to 18:00", f"{_SWEDISH}, section 2.3",
+              lambda t, _: _base_load(t), needs={"load", TIMING}),
+        Index("sunny_season_base_load_kw", "Daytime base load, sunny season", "kW",
+              "the same, March to October (September to April south of the equator)", f"{_SWEDISH}, section 2.3",
+              _sunny_base_load, needs={"load", TIMING}),
+        Index("load_match_index", "Load match index", "fraction", "mean over time of min(1, PV / load)", _TASK_40,
+              _share("matched_hours", "hours"), needs={"load", "pv", TIMING}, goal="max"),
+        Index("loss_of_load_probability", "Loss-of-load probability", "fraction", "time with import / all time",
+              _TASK_40, _share("import_hours", "hours"), needs={"imported", "load", TIMING}),
     ),
     GRID_INTERACTION: (
-        Index("peak_load_kw", "Peak import without PV", "highest load", "kW", "Dávi et al., section 3.3",
-              _peak("load")),
-        Index("peak_import_kw", "Peak import", "highest import", "kW", _davi(7), _peak("imported")),
-        Index("peak_export_kw", "Peak export", "highest export", "kW", _davi(8), _peak("exported")),
-        Index("import_dimensioning_rate", "Import dimensioning rate", "−peak import / C", "", _davi(7),
-              lambda t, site: ratio(0.0 - t.peak("imported"), site.grid_kw)),
-        Index("import_dimensioning_rate_without_pv", "Import dimensioning rate without PV", "−peak load / C", "",
-              "Dávi et al., section 3.3", lambda t, site: ratio(0.0 - t.peak("load"), site.grid_kw)),
-        Index("export_dimensioning_rate", "Export dimensioning rate", "peak export / C", "", _davi(8),
-              lambda t, site: ratio(t.peak("exported"), site.grid_kw)),
-        Index("import_hours_above_threshold", "Import above the threshold", "time with import / C > threshold", "h",
-              _davi(9), _hours("imported_hours_above")),
-        Index("export_hours_above_threshold", "Export above the threshold", "time with export / C > threshold", "h",
-              _davi(10), _hours("exported_hours_above")),
-        Index("hours_over_capacity", "Over the connection capacity", "time with import or export > C", "h",
-              "Dávi et al., section 2.6", _hours("hours_over_capacity")),
-        Index("grid_interaction_index", "Grid interaction index", "standard deviation over time of ne / max abs(ne)",
-              "", _TASK_40, _grid_interaction_index),
-        Index("generation_multiple", "Generation multiple", "peak PV / peak load", "", _TASK_40,
-              lambda t, _: ratio(t.peak("pv"), t.peak("load"))),
-        Index("grid_capacity_factor", "Grid capacity factor", "∫ abs(ne) dt / (C × time)", "fraction", _TASK_40,
-              lambda t, site: ratio(_of_time(t, site, t["exchanged_kwh"]), site.grid_kw)),
-        Index("time_above_limit", "Time above the threshold", "time with abs(ne) / C > threshold / all time",
-              "fraction", _TASK_40, lambda t, site: _of_time(t, site, t["net_hours_above"])),
-        Index("no_grid_interaction_probability", "Time without grid exchange",
-              "time with abs(ne) / C ≤ 0.001 / all time", "fraction", _TASK_40,
-              lambda t, site: _of_time(t, site, _at_least_zero(t["hours"] - t["exchange_hours"]))),
+        Index("peak_load_kw", "Peak import without PV", "kW", "highest load", "Dávi et al., section 3.3",
+              _peak("load"), needs={"load", TIMING}),
+        Index("peak_import_kw", "Peak import", "kW", "highest import", _davi(7), _peak("imported"),
+              needs={"imported", TIMING}, goal="min"),
+        Index("peak_export_kw", "Peak export", "kW", "highest export", _davi(8), _peak("exported"),
+              needs={"exported", TIMING}),
+        Index("import_dimensioning_rate", "Import dimensioning rate", "", "−peak import / C", _davi(7),
+              lambda t, site: ratio(0.0 - t.peak("imported"), site.grid_kw), needs={"imported", TIMING}),
+        Index("import_dimensioning_rate_without_pv", "Import dimensioning rate without PV", "", "−peak load / C",
+              "Dávi et al., section 3.3", lambda t, site: ratio(0.0 - t.peak("load"), site.grid_kw),
+              needs={"load", TIMING}),
+        Index("export_dimensioning_rate", "Export dimensioning rate", "", "peak export / C", _davi(8),
+              lambda t, site: ratio(t.peak("exported"), site.grid_kw), needs={"exported", TIMING}),
+        Index("import_hours_above_threshold", "Import above the threshold", "h", "time with import / C > threshold",
+              _davi(9), _hours("imported_hours_above"), needs={"imported", TIMING}),
+        Index("export_hours_above_threshold", "Export above the threshold", "h", "time with export / C > threshold",
+              _davi(10), _hours("exported_hours_above"), needs={"exported", TIMING}),
+        Index("hours_over_capacity", "Over the connection capacity", "h", "time with import or export > C",
+              "Dávi et al., section 2.6", _hours("hours_over_capacity"), needs={*GRID, TIMING}),
+        Index("grid_interaction_index", "Grid interaction index", "",
+              "standard deviation over time of ne / max abs(ne)", _TASK_40, _grid_interaction_index,
+              needs={*GRID, TIMING}),
+        Index("generation_multiple", "Generation multiple", "", "peak PV / peak load", _TASK_40,
+              lambda t, _: ratio(t.peak("pv"), t.peak("load")), needs={"load", "pv", TIMING}),
+        Index("grid_capacity_factor", "Grid capacity factor", "fraction", "∫ abs(ne) dt / (C × time)", _TASK_40,
+              lambda t, site: ratio(_of_time(t, site, "exchanged_kwh"), site.grid_kw), needs={*GRID, TIMING}),
+        Index("time_above_limit", "Time above the threshold", "fraction",
+              "time with abs(ne) / C > threshold / all time", _TASK_40,
+              lambda t, site: _of_time(t, site, "net_hours_above"), needs={*GRID, TIMING}),
+        Index("no_grid_interaction_probability", "Time without grid exchange", "fraction",
+              "time with abs(ne) / C ≤ 0.001 / all time", _TASK_40,
+              lambda t, site: _at_least_zero(1 - t["exchange_hours"] / t["hours"]) if site.grid_kw else None,
+              needs={*GRID, TIMING}),
     ),
     PV_PERFORMANCE: (
-        Index("final_yield_h", "Final yield", "PV / installed kWp", "kWh/kWp", _davi(11), _final_yield),
-        Index("reference_yield_h", "Reference yield", "irradiation on the modules / 1 kW/m²", "h", _davi(12),
-              lambda t, _: t.sums.get(POA_COLUMN)),
-        Index("performance_ratio", "Performance ratio", "final yield / reference yield", "fraction", _davi(13),
-              lambda t, site: ratio(_final_yield(t, site), t[POA_COLUMN])),
-        Index("capacity_factor", "Capacity factor", "final yield / hours in the period", "fraction", _davi(14),
-              lambda t, site: ratio(_final_yield(t, site), t["hours"])),
+        Index("final_yield_h", "Final yield", "kWh/kWp", "PV / installed kWp", _davi(11), _final_yield, needs={"pv"},
+              goal="max"),
+        Index("reference_yield_h", "Reference yield", "h", "irradiation on the modules / 1 kW/m²", _davi(12),
+              lambda t, _: t.sums.get(POA_COLUMN), needs={"pv"}),
+        Index("performance_ratio", "Performance ratio", "fraction", "final yield / reference yield", _davi(13),
+              lambda t, site: ratio(_final_yield(t, site), t.sums.get(POA_COLUMN)), needs={"pv"}),
+        Index("capacity_factor", "Capacity factor", "fraction", "final yield / hours in the period", _davi(14),
+              lambda t, site: ratio(_final_yield(t, site), t["hours"]), needs={"pv"}),
     ),
 }
 # fmt: on
 INDICES: dict[str, Index] = {index.name: index for group in GROUPS.values() for index in group}
+_NEEDS = {
+    **{f"{name}{unit}": flow.needs for name, flow in FLOWS.items() for unit in ("", "_kwh", "_kw")},
+    **{name: index.needs for name, index in INDICES.items()},
+    "import_grid_factor": {"imported"},
+    "export_grid_factor": {"exported"},
+}
+
+
+def undetermined(lacking: Set[str]) -> set[str]:
+    """The indices, energies and tables' columns that need one of the `lacking` flows, or `TIMING`."""
+    return {name for name, needs in _NEEDS.items() if needs & lacking}
 
 
 def indices(totals: Totals, site: Site, group: str | None = None) -> dict[str, Value]:

@@ -1,14 +1,17 @@
-"""A battery and its dispatch rule, shared by the live controller and by dispatch over flows. Standard library only."""
+"""A battery and its strategies, shared by the live controller and by dispatch over flows. Standard library only."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
+from typing import Any
 from zoneinfo import ZoneInfo
 
 Window = tuple[float, float]
+Band = tuple[float, float]
+"""The range in which to hold import less export. The battery charges under it, and discharges over it."""
 _NO_LIMIT_KW = 1e9
 
 
@@ -20,7 +23,7 @@ class Battery:
     power_kw: float
     efficiency: float
     reserve: float
-    strategy: Literal["self_consumption", "peak_shaving", "time_of_use"] = "self_consumption"
+    strategy: str = "self_consumption"
     peak_kw: float = 0.0
     charge_hours: tuple[Window, ...] = ()
     discharge_hours: tuple[Window, ...] = ()
@@ -35,24 +38,45 @@ class Battery:
     def usable_kwh(self) -> float:
         return self.capacity_kwh * (1 - self.reserve)
 
-    def band_kw(self, start: datetime) -> tuple[float, float]:
-        """The range in which the battery tries to hold import minus export, in the interval that begins at `start`.
+    def band_kw(self, start: datetime) -> Band:
+        """The plan for the interval that begins at `start`, which has a time zone."""
+        return STRATEGIES[self.strategy].band_kw(self, start)
 
-        It charges while the exchange is under the range, and discharges while it is over. Every strategy is such a
-        range. `start` has a time zone.
-        """
-        if self.strategy == "self_consumption":
-            return 0.0, 0.0
-        if self.strategy == "peak_shaving":
-            return self.peak_kw, self.peak_kw
-        clock = start.astimezone(ZoneInfo(self.tz)) if self.tz else start
-        if self.weekdays_only and clock.weekday() >= 5:
-            return 0.0, 0.0
-        hour = clock.hour + clock.minute / 60
-        if _within(hour, self.discharge_hours):
-            return 0.0, 0.0
-        return (_NO_LIMIT_KW if _within(hour, self.charge_hours) else 0.0), _NO_LIMIT_KW
+
+@dataclass(frozen=True)
+class Strategy:
+    """Plans a band for each interval. It is asked for each, unless it says that it is `steady`."""
+
+    band_kw: Callable[[Battery, datetime], Band]
+    steady: bool = False
+
+
+def _time_of_use(battery: Battery, start: datetime) -> Band:
+    clock = start.astimezone(ZoneInfo(battery.tz)) if battery.tz else start
+    hour = clock.hour + clock.minute / 60
+    if (battery.weekdays_only and clock.weekday() >= 5) or _within(hour, battery.discharge_hours):
+        return 0.0, 0.0
+    return (_NO_LIMIT_KW if _within(hour, battery.charge_hours) else 0.0), _NO_LIMIT_KW
 
 
 def _within(hour: float, windows: tuple[Window, ...]) -> bool:
     return any(start <= hour < end if start < end else hour >= start or hour < end for start, end in windows)
+
+
+STRATEGIES = {
+    "self_consumption": Strategy(lambda battery, _: (0.0, 0.0), steady=True),
+    "peak_shaving": Strategy(lambda battery, _: (battery.peak_kw, battery.peak_kw), steady=True),
+    "time_of_use": Strategy(_time_of_use),
+}
+
+
+def follow(net: Any, low: Any, high: Any, most: Any, level: Any, usable: Any, one_way: float) -> tuple[Any, Any, Any]:
+    """The charge, the discharge and the new level of a battery that follows its band for one interval.
+
+    All is in kWh: `net` is load less generation, and `most` the power limit. Values are numbers or, in a sweep's
+    compiled loop, vectors of designs.
+    """
+    inverse = 1 / one_way
+    charge = max(min(min(low - net, most), (usable - level) * inverse), 0.0)
+    discharge = max(min(min(net - high, most), level * one_way), 0.0)
+    return charge, discharge, level + (charge * one_way - discharge * inverse)

@@ -52,32 +52,36 @@ class Hour(NamedTuple):
 
 @dataclass(frozen=True)
 class Totals:
-    """Totals of a stretch of time. Add two to get the totals of both."""
+    """Totals of a stretch of time. Add two to get the totals of both. A sum that was not made is a KeyError."""
 
     sums: dict[str, float] = field(default_factory=dict)
     peaks_kw: dict[str, float] = field(default_factory=dict)
     daytime_minima_kw: dict[date, float] = field(default_factory=dict)
+    coarse: bool = False
+    """Whether some rows are longer than an hour, so that nothing is summed by the hour."""
 
     def __getitem__(self, name: str) -> float:
-        return self.sums.get(name, 0.0)
+        return self.sums[name]
 
     def __add__(self, other: Totals) -> Totals:
         minima = self.daytime_minima_kw | other.daytime_minima_kw
         for day in other.daytime_minima_kw.keys() & self.daytime_minima_kw.keys():
             minima[day] = min(minima[day], self.daytime_minima_kw[day])
         return Totals(
-            self.sums | {name: self[name] + value for name, value in other.sums.items()},
-            self.peaks_kw | {name: max(self.peak(name), value) for name, value in other.peaks_kw.items()},
+            self.sums | {name: self.sums.get(name, 0.0) + value for name, value in other.sums.items()},
+            self.peaks_kw
+            | {name: max(self.peaks_kw.get(name, value), value) for name, value in other.peaks_kw.items()},
             minima,
+            self.coarse or other.coarse,
         )
 
     def peak(self, name: str) -> float:
         """The highest mean power of an interval, in kW, of load, pv, imported, exported or net."""
-        return self.peaks_kw.get(name, 0.0)
+        return self.peaks_kw[name]
 
 
 def total(rows: Mapping[str, Sequence[float]], clock: Sequence[Hour], site: Site) -> Totals:
-    """Totals of some rows of flows, given by column, which `clock` divides into hours. Absent columns count as zero."""
+    """Totals of rows, given by column, which `clock` divides into hours. A flow that never occurs may be absent."""
     lengths, parts = set(rows["hours"]), []
     for hours in sorted(lengths):
         alike = rows
@@ -89,14 +93,14 @@ def total(rows: Mapping[str, Sequence[float]], clock: Sequence[Hour], site: Site
         return Totals()
     totals = reduce(add, parts)
     if max(lengths) > 1 + 1e-9:
-        return Totals(totals.sums | {"coarse": 1.0}, totals.peaks_kw)
+        return Totals(totals.sums, totals.peaks_kw, coarse=True)
     netted, minima = _by_hour(rows, clock)
     return Totals(totals.sums | {"hourly_netted_kwh": netted}, totals.peaks_kw, minima)
 
 
 def _of_equal_rows(rows: Mapping[str, Sequence[float]], hours: float, site: Site) -> Totals:
     """This runs inside the engine's callbacks, so it stays in kWh and makes few passes over the columns."""
-    sums: dict[str, float] = {name: sum(values) for name, values in rows.items()}
+    sums: dict[str, float] = dict.fromkeys(ENERGY_COLUMNS, 0.0) | {name: sum(values) for name, values in rows.items()}
     kwh = {name: rows[f"{name}_kwh"] for name in ("load", "pv", "imported", "exported")}
     kwh["net"] = list(map(abs, map(sub, kwh["exported"], kwh["imported"])))
     matched = [1.0 if pv >= load else pv / load for pv, load in zip(kwh["pv"], kwh["load"], strict=True)]

@@ -10,7 +10,7 @@ import numpy.typing as npt
 from eplugin.core.flows import Floats
 from eplugin.economics.billing import Bills, all_periods, bill, calendar_years
 from eplugin.economics.buckets import Months
-from eplugin.economics.settings import Economics
+from eplugin.economics.economics_table import Economics
 from eplugin.economics.tariff import Incentives, Tariff
 from eplugin.economics.terms import Terms, growth
 from eplugin.economics.usage import Usage

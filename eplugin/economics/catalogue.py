@@ -9,7 +9,7 @@ import tomli_w
 
 from eplugin.core.errors import InputError, did_you_mean
 from eplugin.core.settings import read_toml
-from eplugin.economics.settings import Economics, names_a_file
+from eplugin.economics.economics_table import Economics, names_a_file
 from eplugin.economics.tariff import Tariff
 from eplugin.economics.urdb import read_urdb
 

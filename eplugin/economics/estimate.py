@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 from functools import partial
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -12,13 +12,13 @@ from pydantic import Field, model_validator
 from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats
 from eplugin.core.settings import Settings
-from eplugin.economics import results
-from eplugin.economics.assess import cost_warnings
+from eplugin.economics import statement
+from eplugin.economics.appraise import cost_warnings
 from eplugin.economics.buckets import Months
 from eplugin.economics.cashflow import cash_flow, first_calendar_year, pv_factors
 from eplugin.economics.catalogue import tariffs_of
-from eplugin.economics.results import Assessment
-from eplugin.economics.settings import Economics, Share
+from eplugin.economics.economics_table import Economics, Share
+from eplugin.economics.statement import Statement
 from eplugin.economics.tariff import Tariff
 from eplugin.economics.usage import Usage
 
@@ -46,16 +46,16 @@ class YearlyEnergy(Settings):
         return self
 
 
-def estimate(energy: YearlyEnergy, economics: Economics) -> Assessment:
+def estimate(energy: YearlyEnergy, economics: Economics) -> Statement:
     """The figures under each tariff. The share stays as the PV degrades, and all twelve months are alike."""
     if not economics.has_investment:
         raise InputError("no investment is given", remedy="Give `capex_per_wp`, or the whole cost as `capex`.")
     found = [_one(name, tariff, energy, economics) for name, tariff in tariffs_of(economics).items()]
-    found[0].warnings += cost_warnings(economics, has_pv=True, battery_kwh=0)
-    return results.compare(found)
+    found[0].summary.warnings += cost_warnings(economics, has_pv=True, battery_kwh=0)
+    return statement.compare(found)
 
 
-def _one(name: str, tariff: Tariff, energy: YearlyEnergy, economics: Economics) -> Assessment:
+def _one(name: str, tariff: Tariff, energy: YearlyEnergy, economics: Economics) -> Statement:
     _check(name, tariff, energy)
     shares = _period_shares(name, tariff, energy)
     pv = energy.pv_kwh * pv_factors(economics)
@@ -69,15 +69,21 @@ def _one(name: str, tariff: Tariff, energy: YearlyEnergy, economics: Economics) 
         return Usage(bought_kwh=bought, sold_kwh=sold, pv_kwh=pv, self_consumed_kwh=used, discharge_kwh=none)
 
     months = Months(12 * (datetime.date.today().year - 1970), np.ones_like(_DAYS), _DAYS)
-    design: dict[str, Any] = {"with_pv": usage(pv, used), "pv_kwp": energy.pv_kwp}
-    cash_with = partial(cash_flow, economics, tariff, months, without_pv=usage(none, none), **design)
+    cash_with = partial(
+        cash_flow,
+        economics,
+        tariff,
+        months,
+        without_pv=usage(none, none),
+        with_pv=usage(pv, used),
+        pv_kwp=energy.pv_kwp,
+    )
     cash = cash_with()
-    result = results.begin(name, tariff, cash.without_pv, cash.with_pv)
-    results.add_lifetime(result, cash_with, months, first_calendar_year(economics, tariff, months))
+    result = statement.begin(name, tariff, cash.without_pv, cash.with_pv)
+    statement.add_lifetime(result, cash_with, months, first_calendar_year(economics, tariff, months))
     if energy.load_kwh is None:
         unknown = ["bill_without_pv", "bill_with_pv", "bill_parts", "cost_with_bills"]
-        result.summary |= dict.fromkeys(unknown)
-        result.summary["reasons"] |= dict.fromkeys(unknown, "the yearly load is not given")
+        result.withhold(unknown, "the yearly load is not given")
         result.tables["cash_flow"] = result.tables["cash_flow"].drop(columns=unknown[:2])
     elif len(tariff.periods) > 1:
         result.warnings.append(

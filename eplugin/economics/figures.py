@@ -7,7 +7,7 @@ import numpy as np
 from eplugin.core.flows import Floats
 from eplugin.economics.billing import all_periods
 from eplugin.economics.cashflow import CashFlow, capital_recovery_factor
-from eplugin.economics.settings import Economics
+from eplugin.economics.economics_table import Economics
 from eplugin.economics.terms import growth
 
 # Values of 1 / (1 + rate) between which roots are sought: rates from 10,000 % down to −95 %, densest where they matter.

@@ -12,7 +12,7 @@ import numpy.typing as npt
 from pydantic import AfterValidator, Field
 
 from eplugin.core.settings import Settings
-from eplugin.economics.settings import OneOrMore
+from eplugin.economics.economics_table import OneOrMore
 
 DAY_TYPES = ("mon", "tue", "wed", "thu", "fri", "sat", "sun", "holidays")
 _DAY_SETS = {"workdays": DAY_TYPES[:5], "weekends": DAY_TYPES[5:]}

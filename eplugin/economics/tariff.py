@@ -10,8 +10,8 @@ import numpy.typing as npt
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from eplugin.core.settings import Settings, UserPath
+from eplugin.economics.economics_table import Amount, CalendarYear, OneOrMore, Price, Share, Years, Zone
 from eplugin.economics.schedule import Month, When, applies, day_number, describe_first, public_holidays, slot_starts
-from eplugin.economics.settings import Amount, CalendarYear, OneOrMore, Price, Share, Years, Zone
 
 Rules = Annotated[tuple[When, ...], Field(max_length=600), OneOrMore]
 Texts = Annotated[tuple[str, ...], OneOrMore]

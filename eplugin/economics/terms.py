@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from eplugin.core.flows import Floats
-from eplugin.economics.settings import Economics
+from eplugin.economics.economics_table import Economics
 
 
 @dataclass(frozen=True)

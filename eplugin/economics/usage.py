@@ -85,7 +85,7 @@ def measure_flows(calendar: Calendar, flows: pd.DataFrame) -> Usage:
 
 
 def over_lifetime(by_year: Sequence[Usage]) -> Usage:
-    """Join the usage of each year of a lifetime. Where the flows hold several years, these take turns."""
+    """Join the usage of each year of a lifetime. Where the flows hold several years, they repeat in order."""
     joined = {}
     for name in (field.name for field in fields(Usage)):
         if getattr(by_year[0], name) is not None:

@@ -14,7 +14,7 @@ from pydantic import Field, field_validator, model_validator
 from eplugin.core.errors import InputError
 from eplugin.core.files import shipped
 from eplugin.core.pv import equator_azimuth
-from eplugin.core.settings import Settings
+from eplugin.engine.template import Template
 
 if TYPE_CHECKING:
     import jinja2
@@ -26,8 +26,11 @@ _INVERTER_KW_PER_KWP = 4.0 / 4.14  # the paper's São Paulo case
 _LEAST_DEADBAND_K = 1.0
 
 
-class EkoHouse(Settings):
+class EkoHouse(Template):
     """The `[house]` table of a study. The defaults are the paper's São Paulo case. U-values are in W/m²·K."""
+
+    PV_KEYS = ("tilt", "azimuth", "losses", "inverter_kw")
+    COUNTS = ("modules",)
 
     hemisphere: Literal["north", "south"] | None = None
     tilt: float | None = Field(default=None, ge=0, le=90)
@@ -96,18 +99,39 @@ class EkoHouse(Settings):
         """AC rating of the inverter: as given, else in the paper's proportion of 4.0 kW to 4.14 kWp. 0 with no PV."""
         return (self.inverter_kw or round(self.kwp * _INVERTER_KW_PER_KWP, 6)) if self.kwp else 0.0
 
+    def _placement(self, latitude: float) -> tuple[bool, float, float]:
+        southern = self.hemisphere == "south" if self.hemisphere else latitude < 0
+        azimuth = equator_azimuth(-1 if southern else 1) if self.azimuth is None else self.azimuth % 360
+        return southern, abs(latitude) if self.tilt is None else self.tilt, azimuth
+
+    def render(self, latitude: float) -> str:
+        southern, tilt, azimuth = self._placement(latitude)
+        return _template().render(house=self, kwp=self.kwp, southern=southern, tilt=tilt, azimuth=azimuth)
+
+    def without_pv(self) -> Self:
+        return self.model_copy(update={"modules": 0})
+
+    def fittable(self, latitude: float) -> dict[str, float]:
+        _, tilt, azimuth = self._placement(latitude)
+        values = dict(self) | {"tilt": tilt, "azimuth": azimuth, "inverter_kw": self.ac_kw}
+        fixed = ("hemisphere", "modules", *(() if self.modules else self.PV_KEYS))
+        return {key: value for key, value in values.items() if key not in fixed}
+
+    def grid_kw(self, added_ac_kw: float | None) -> float | None:
+        """The inverter's rating, as in the paper."""
+        return added_ac_kw or self.ac_kw or None
+
+    @property
+    def needs_peak_load(self) -> bool:
+        return self.modules == "peak-load"
+
+    def sized(self, peak_load_kw: float) -> Self:
+        return self.model_copy(update={"modules": modules_for_peak_load(peak_load_kw)})
+
 
 def modules_for_peak_load(peak_load_kw: float) -> int:
     """The fewest 230 W modules that give 1.2 × the year's peak load (Dávi et al., section 3.1)."""
     return math.ceil(round(_SIZING_MARGIN * peak_load_kw / MODULE_KWP, 9))
-
-
-def render(house: EkoHouse, latitude: float) -> str:
-    """The house as IDF text, for a site at `latitude` degrees north."""
-    southern = house.hemisphere == "south" if house.hemisphere else latitude < 0
-    tilt = abs(latitude) if house.tilt is None else house.tilt
-    azimuth = equator_azimuth(-1 if southern else 1) if house.azimuth is None else house.azimuth % 360
-    return _template().render(house=house, kwp=house.kwp, southern=southern, tilt=tilt, azimuth=azimuth)
 
 
 @functools.cache

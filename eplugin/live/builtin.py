@@ -31,7 +31,7 @@ class PVPerformance(IndexGroup):
 
 
 class GridInteraction(IndexGroup):
-    """Peaks and grid indices. It warns on the first day that the connection capacity is exceeded."""
+    """Peaks and grid indices. It tells the engine's error file when the connection capacity is first exceeded."""
 
     group = GRID_INTERACTION
     _warned = False
@@ -40,7 +40,7 @@ class GridInteraction(IndexGroup):
         capacity_kw = step._ledger.site.grid_kw
         if capacity_kw and not self._warned and step._ledger.totals()["hours_over_capacity"]:
             self._warned = True
-            step.warn(f"The connection capacity of {capacity_kw:g} kW was first exceeded on {step.start:%m-%d}.")
+            step._log(f"The connection capacity of {capacity_kw:g} kW was first exceeded on {step.start:%m-%d}.")
 
 
 class Recorder(Plugin):

@@ -87,7 +87,7 @@ class CoSimulation:
             self._report_loss = loss_reporter(wiring, exchange)
         for port in self._ports:
             port._connect(exchange)
-        self.step = Step(self.ledger, wiring.utc_offset_hours, self._warn)
+        self.step = Step(self.ledger, wiring.utc_offset_hours, self._warn, exchange.warn)
 
     def _call_roll(self, _: float) -> None:
         if self._roll_call.all_seen():  # from here on it costs nothing

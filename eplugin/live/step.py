@@ -34,8 +34,10 @@ class Step:
     discharge_kw = _Power()
     curtailed_kw = _Power()
 
-    def __init__(self, ledger: Ledger, utc_offset_hours: float | None, warn: Callable[[str], None]) -> None:
-        self._ledger, self._warn = ledger, warn
+    def __init__(
+        self, ledger: Ledger, utc_offset_hours: float | None, warn: Callable[[str], None], log: Callable[[str], None]
+    ) -> None:
+        self._ledger, self._warn, self._log = ledger, warn, log
         self._zone = None if utc_offset_hours is None else timezone(timedelta(hours=utc_offset_hours))
         self._recorded: dict[str, array[float]] = {}
         self.hours = 1 / ledger.steps_per_hour

@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from eplugin.core.compiling import compiled
 from eplugin.core.errors import InputError
-from eplugin.core.flows import Floats, column, starts
-from eplugin.core.storage import Battery
+from eplugin.core.flows import Floats, column, starts, with_pv_shared
+from eplugin.core.storage import STRATEGIES, Battery, follow
 
-_COMPILE_FROM_ROWS = 200_000
+_ROUNDING_KWH = 1e-12
+_COMPILE_FROM_ROWS = 100_000
 """Importing numba takes about as long as dispatching this many rows without it."""
 
 
 def bands_kwh(battery: Battery, start: pd.DatetimeIndex, hours: Floats) -> tuple[Floats, Floats]:
     """`Battery.band_kw` for each interval, as energy."""
-    stamps = start.to_pydatetime() if battery.strategy == "time_of_use" else start[:1].to_pydatetime()
+    stamps = (start[:1] if STRATEGIES[battery.strategy].steady else start).to_pydatetime()
     low_kw, high_kw = np.array([battery.band_kw(stamp) for stamp in stamps]).T
     return low_kw * hours, high_kw * hours
 
@@ -31,14 +32,8 @@ def store(net: Any, low: Any, high: Any, most: Any, usable: float, one_way: floa
     """
     level = 0.0
     for row in range(len(net)):
-        energy = 0.0
-        if net[row] < low[row]:
-            energy = min(low[row] - net[row], most[row], max(usable - level, 0.0) / one_way)
-            level += energy * one_way
-        elif net[row] > high[row]:
-            energy = -min(net[row] - high[row], most[row], max(level, 0.0) * one_way)
-            level += energy / one_way
-        taken[row] = energy
+        charge, discharge, level = follow(net[row], low[row], high[row], most[row], level, usable, one_way)
+        taken[row] = charge - discharge if charge + discharge > _ROUNDING_KWH else 0.0
 
 
 def _trace(taken: Any, pv_share_of_charge: Any, one_way: float, stored_share: Any) -> None:
@@ -54,27 +49,15 @@ def _trace(taken: Any, pv_share_of_charge: Any, one_way: float, stored_share: An
         stored_share[row] = share
 
 
-@functools.cache
-def compiled(loop: Callable[..., None]) -> Callable[..., None]:
-    """A loop of this module as machine code."""
-    import numba
-
-    return numba.njit(cache=True, nogil=True)(loop)  # type: ignore[no-any-return]
-
-
 def _fill(loop: Callable[..., None], *arguments: Any, repeats: int) -> Floats:
     rows = len(arguments[0])
     if rows * repeats >= _COMPILE_FROM_ROWS:
         filled = np.empty(rows)
-        compiled(loop)(*(np.array(each) if np.ndim(each) else each for each in arguments), filled)
+        compiled(loop, follow)(*(np.array(each) if np.ndim(each) else each for each in arguments), filled)
         return filled
     values = [0.0] * rows
     loop(*(each.tolist() if np.ndim(each) else each for each in arguments), values)
     return np.array(values)
-
-
-def _share(part: Floats, whole: Floats) -> Floats:
-    return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)
 
 
 def with_battery(flows: pd.DataFrame, battery: Battery, *, repeats: int = 1) -> pd.DataFrame:
@@ -98,20 +81,15 @@ def with_battery(flows: pd.DataFrame, battery: Battery, *, repeats: int = 1) -> 
     net = load - generation + taken
     # Import and export that share a row are left to the grid only while the battery stands still.
     both = np.where(taken == 0, np.minimum(column(flows, "imported_kwh"), column(flows, "exported_kwh")), 0.0)
-    share, direct = _share(pv, generation), np.minimum(generation, load) - both
-    stored = np.minimum(generation - direct, charge)
-    stored_share = _fill(_trace, taken, share * _share(stored, charge), one_way, repeats=repeats)
-    exported = np.maximum(-net, 0) + both
-    return flows.assign(
+    dispatched = flows.assign(
         pv_kwh=pv,
         curtailed_kwh=0.0,
         charge_kwh=charge,
         discharge_kwh=discharge,
         imported_kwh=np.maximum(net, 0) + both,
-        exported_kwh=exported,
-        self_consumed_kwh=share * direct + stored_share * discharge,
-        pv_exported_kwh=share * exported,
+        exported_kwh=np.maximum(-net, 0) + both,
     )
+    return with_pv_shared(dispatched, lambda of_charge: _fill(_trace, taken, of_charge, one_way, repeats=repeats))
 
 
 def with_export_limit(flows: pd.DataFrame, limit_kw: float) -> pd.DataFrame:

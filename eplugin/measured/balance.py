@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.errors import InputError
-from eplugin.core.flows import Floats, column, make_flows, match, starts
-from eplugin.measured.notes import Notes, duration
+from eplugin.core.flows import Floats, column, make_flows, match, starts, with_pv_shared
+from eplugin.core.notes import Code, Notes, duration
 
-NO_LOAD = "The data has no load, so all PV counts as exported."
 _TOLERANCE = 0.01
 _MOST_LOST = 0.15
 _MATCHED = frozenset({"self_consumed", "imported", "exported", "pv_exported"})
@@ -84,7 +83,7 @@ def _from_meters(
                 "PV alone. Check their units, or name --import and --export, without --load, to use the grid meter."
             )
             return match(start, hours, load, pv), none, False
-        return _flows(start, hours, load, pv, np.clip(pv - sold, 0, np.minimum(load, pv))), none, True
+        return match(start, hours, load, pv, both_kwh=np.maximum(sold - np.maximum(pv - load, 0), 0)), none, True
     if imported is not None and exported is not None and (pv is not None or load is not None):
         if pv is None:
             assert load is not None
@@ -99,18 +98,13 @@ def _from_meters(
     if exported is not None and load is None:
         return _without_load(start, hours, pv, imported, exported, notes)
     if pv is not None:
-        notes.warn(NO_LOAD)
+        notes.warn("The data has no load, so all PV counts as exported.", Code.NO_LOAD)
         return match(start, hours, zero, pv), none, True
     if load is None:
         notes.decide("With no PV or export in the data, the import is the load.")
     elif exported is not None or imported is not None:
         notes.warn("Only the load is used: PV follows from it only with both import and export.")
     return match(start, hours, kwh["load" if "load" in kwh else "imported"], zero), none, True
-
-
-def _flows(start: pd.DatetimeIndex, hours: Floats, load: Floats, pv: Floats, used: Floats) -> pd.DataFrame:
-    grid = {"imported_kwh": load - used, "exported_kwh": pv - used, "pv_exported_kwh": pv - used}
-    return make_flows(start, hours, load_kwh=load, pv_kwh=pv, self_consumed_kwh=used, **grid)
 
 
 def _with_storage(start: pd.DatetimeIndex, hours: Floats, kwh: dict[str, Floats], notes: Notes) -> pd.DataFrame:
@@ -122,14 +116,8 @@ def _with_storage(start: pd.DatetimeIndex, hours: Floats, kwh: dict[str, Floats]
         f"Load, PV, import and export balance only with storage: {charge.sum():,.1f} kWh in and {discharge.sum():,.1f} "
         "kWh out. If there is no battery, check the meters' clocks, or name only --load and --pv."
     )
-    both = np.minimum(imported, exported)
     grid = {"imported_kwh": imported, "exported_kwh": exported, "charge_kwh": charge, "discharge_kwh": discharge}
-    direct = np.maximum(np.minimum(load - both, pv - np.minimum(exported, pv)), 0)
-    spilled = np.minimum(exported, pv - direct)
-    share = min((pv - direct - spilled).sum() / charge.sum(), 1) if charge.any() else 0
-    from_storage = np.minimum(discharge, load - direct)
-    used, sold = direct + share * from_storage, spilled + share * (exported - spilled)
-    return make_flows(start, hours, load_kwh=load, pv_kwh=pv, self_consumed_kwh=used, pv_exported_kwh=sold, **grid)
+    return with_pv_shared(make_flows(start, hours, load_kwh=load, pv_kwh=pv, **grid))
 
 
 def _from_grid(
@@ -142,7 +130,7 @@ def _from_grid(
             f"Export is above PV by {extra.sum():,.1f} kWh, which counts as other generation and makes load and "
             "self-consumption too high if it is not. Check the clocks (--stamps, --tz) and units of the two meters."
         )
-    flows = _flows(start, hours, imported + used, pv, used)
+    flows = match(start, hours, imported + used, pv, both_kwh=np.minimum(imported, pv - used))
     return flows.assign(exported_kwh=exported, other_generation_kwh=extra)
 
 

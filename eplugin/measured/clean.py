@@ -8,10 +8,10 @@ import numpy as np
 
 from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats
+from eplugin.core.notes import Notes, counted, duration
 from eplugin.measured.clock import HOUR, to_clock, to_index
 from eplugin.measured.dates import DAY, Ints, Mask
 from eplugin.measured.energy import Energy
-from eplugin.measured.notes import Notes, counted, duration
 
 SPIKE_FACTOR = 5
 STUCK_HOURS = 6

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.flows import Floats
+from eplugin.core.notes import Code, Notes, counted, duration
+from eplugin.measured.data_table import DataFile, time_zone
 from eplugin.measured.dates import DAY, NONE, Ints, Mask
-from eplugin.measured.notes import Notes, counted, duration
-from eplugin.measured.settings import DataFile, time_zone
 from eplugin.measured.stamps import Stamps
 
 HOUR = 3600
@@ -109,9 +109,10 @@ def place_in_time(stamps: Stamps, register: Ints, blank: Mask, options: DataFile
     if step <= HOUR:
         zone, shift = _fit_clock(stamps.clock, register, blank, step, zone, marks != "start", notes)
     if zone is None:
-        notes.decide("The file names no time zone, so stamps are kept as written and labelled UTC; --tz sets the zone.")
+        kept = "The file names no time zone, so stamps are kept as written and labelled UTC; --tz sets the zone."
+        notes.decide(kept, Code.ZONE_GUESSED)
     if shift and not marks:
-        notes.decide("Stamps mark the end of each interval, as the clock changes show.")
+        notes.decide("Stamps mark the end of each interval, as the clock changes show.", Code.STAMPS)
     at_end = bool(shift and not marks) or _at_end(stamps, step, marks, notes)
     if zone is None or step > HOUR:
         return Timeline(everything, from_clock(stamps.clock, zone or dt.UTC), None, zone or dt.UTC, known, at_end)
@@ -150,14 +151,15 @@ def _zone_of_offsets(utc: Ints, offset: Ints, stated: dt.tzinfo | None, notes: N
 def _at_end(stamps: Stamps, step: int, marks: str | None, notes: Notes) -> bool:
     first, last = int(stamps.clock.min()) % DAY, int(stamps.clock.max()) % DAY
     if marks:
-        notes.decide(f"Stamps mark the {marks} of each interval.")
+        notes.decide(f"Stamps mark the {marks} of each interval.", Code.STAMPS)
         return marks == "end"
     if step < DAY and first == step and last in (0, DAY - step):
         notes.decide(
-            f"Stamps mark the end of each interval: the first is {duration(step)} past midnight (see --stamps)."
+            f"Stamps mark the end of each interval: the first is {duration(step)} past midnight (see --stamps).",
+            Code.STAMPS,
         )
         return True
-    notes.decide("Stamps are taken as the start of each interval; if they mark its end, set --stamps end.")
+    notes.decide("Stamps are taken as the start of each interval; if they mark its end, set --stamps end.", Code.STAMPS)
     return False
 
 
@@ -200,7 +202,10 @@ def _fit_clock(
             if score > best_score:
                 best, best_score = (candidate, shift), score
     if zone is None and best[0] is not None:
-        notes.decide(f"The stamps show the clock changes of {best[0]}, so that zone is used; --tz sets another.")
+        notes.decide(
+            f"The stamps show the clock changes of {best[0]}, so that zone is used; --tz sets another.",
+            Code.ZONE_GUESSED,
+        )
     return best
 
 

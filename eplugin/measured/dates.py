@@ -10,7 +10,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from eplugin.core.errors import InputError
-from eplugin.measured.notes import Notes
+from eplugin.core.notes import Notes
 from eplugin.measured.spelling import MONTHS, ZONE_HOURS, Spans, moments, plain
 from eplugin.measured.table import Table, Texts
 

@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from eplugin.core.errors import InputError
+from eplugin.core.notes import Notes
 from eplugin.measured.clock import HOUR, RULES, from_clock, to_clock, usual_step
+from eplugin.measured.data_table import time_zone
 from eplugin.measured.dates import DAY
-from eplugin.measured.notes import Notes
-from eplugin.measured.settings import time_zone
 from eplugin.measured.stamps import Stamps
 from eplugin.measured.table import Table
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats
+from eplugin.core.notes import counted, duration
 from eplugin.measured import intervals
 from eplugin.measured.clock import HOUR, from_clock, to_index
 from eplugin.measured.counters import counter_rises, is_counter
+from eplugin.measured.data_table import ENERGY_KWH, POWER_KW
 from eplugin.measured.dates import DAY, Ints, Mask
-from eplugin.measured.notes import counted, duration
 from eplugin.measured.reader import Channel, Readings, Recording
-from eplugin.measured.settings import ENERGY_KWH, POWER_KW
 from eplugin.measured.table import LIMIT_ROWS
 
 Days = tuple[dt.date | None, dt.date | None]

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from eplugin.measured.settings import UNITS
+from eplugin.measured.data_table import UNITS
 from eplugin.measured.spelling import kind, plain
 
 Rows = list[list[str]]

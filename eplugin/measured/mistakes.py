@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.flows import Floats, column, starts
+from eplugin.core.notes import duration
 from eplugin.measured.clock import HOUR
 from eplugin.measured.dates import Ints
-from eplugin.measured.notes import duration
 from eplugin.measured.scores import align, spans
 
 _SHIFTS = np.arange(-14 * HOUR, 14 * HOUR + 1, 900)

@@ -10,8 +10,8 @@ import pandas as pd
 
 from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats
-from eplugin.measured.notes import Notes, counted
-from eplugin.measured.settings import UNITS
+from eplugin.core.notes import Notes, counted
+from eplugin.measured.data_table import UNITS
 from eplugin.measured.spelling import MISSING, NUMBER, plain
 from eplugin.measured.table import Table, Texts
 

@@ -13,14 +13,14 @@ import pandas as pd
 from eplugin.core.errors import InputError, did_you_mean
 from eplugin.core.files import StrPath
 from eplugin.core.flows import Floats
+from eplugin.core.notes import Notes, counted
 from eplugin.measured import intervals
 from eplugin.measured.clock import Timeline, distinct, place_in_time, to_index
+from eplugin.measured.data_table import UNITS, DataFile
 from eplugin.measured.dates import Ints
 from eplugin.measured.elapsed import with_clock_readings
 from eplugin.measured.layout import stated
-from eplugin.measured.notes import Notes, counted
 from eplugin.measured.numbers import MARKS, implied_mark, parse_numbers, proven_mark, unit_in_cells
-from eplugin.measured.settings import UNITS, DataFile
 from eplugin.measured.spelling import kind, plain, unit_in, words
 from eplugin.measured.stamps import Stamps, find_time_columns, read_stamps
 from eplugin.measured.table import Table, open_table

@@ -7,8 +7,8 @@ import re
 import numpy as np
 
 from eplugin.core.errors import InputError
+from eplugin.measured.data_table import LABELS, DataSource
 from eplugin.measured.reader import Channel, Recording, listed
-from eplugin.measured.settings import LABELS, DataSource
 from eplugin.measured.spelling import plain, words
 
 Roles = dict[str, list[Channel]]

@@ -13,14 +13,14 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.errors import InputError
+from eplugin.core.notes import Code, Notes, duration
 from eplugin.measured.clean import Quality, clean
 from eplugin.measured.clock import HOUR, to_index
+from eplugin.measured.data_table import LABELS, DataSource
 from eplugin.measured.dates import Ints
 from eplugin.measured.energy import Energy, read_energy
-from eplugin.measured.notes import Notes, duration
 from eplugin.measured.reader import Channel, Recording, open_recording
 from eplugin.measured.roles import find_pv, find_roles
-from eplugin.measured.settings import LABELS, DataSource
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def read_measurements(source: DataSource, notes: Notes, *, modelled_pv: bool = F
             raise InputError(cause, file=source.file, remedy="Give --cooling-unit.")
         series[role] = _cleaned(recording, channels, role, unit, source)
     if all(energy.counter for energy, _ in series.values()):
-        notes.withdraw("of each interval")  # a counter is read at an instant
+        notes.withdraw(Code.STAMPS)  # a counter is read at an instant
     zone_known = recording.timeline.zone_known
     if source.pv_file:
         second = _open_pv_file(source, recording)

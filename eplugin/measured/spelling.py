@@ -6,7 +6,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from eplugin.measured.settings import UNITS
+from eplugin.measured.data_table import UNITS
 
 _MONTH_NAMES = (
     "jan ene gen|feb fev|mar mrz mrt maa mae|apr abr avr|may mai maj mei mag|jun juin giu|jul juil lug|aug ago aou"

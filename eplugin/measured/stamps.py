@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.errors import InputError
+from eplugin.core.notes import Notes, counted
+from eplugin.measured.data_table import DataFile
 from eplugin.measured.dates import (
     DAY,
     NO_YEAR,
@@ -21,8 +23,6 @@ from eplugin.measured.dates import (
     find_order,
     parse_cells,
 )
-from eplugin.measured.notes import Notes, counted
-from eplugin.measured.settings import DataFile
 from eplugin.measured.spelling import plain, words
 from eplugin.measured.table import Table, Texts
 

@@ -18,8 +18,8 @@ import pandas as pd
 
 from eplugin.core.errors import InputError, did_you_mean
 from eplugin.core.files import check_file, detect_encoding
+from eplugin.core.notes import Notes
 from eplugin.measured.layout import Layout, Rows, find_layout
-from eplugin.measured.notes import Notes
 from eplugin.measured.spelling import plain
 
 LIMIT_MB = 500

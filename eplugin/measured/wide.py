@@ -8,7 +8,7 @@ import re
 from dataclasses import replace
 
 from eplugin.core.errors import InputError
-from eplugin.measured.notes import Notes
+from eplugin.core.notes import Notes
 from eplugin.measured.spelling import kind, unit_in
 from eplugin.measured.table import Table, from_text
 

@@ -1,1 +1,1 @@
-"""Terminal tables, charts and the HTML page."""
+"""Sections turn a result into blocks, and `terminal` and `html` draw them."""

@@ -1,56 +1,51 @@
-"""An outcome as a page, as figures, and as a notebook shows it. A part that fails to draw costs only that part."""
+"""An outcome in the terminal, as a page, as figures, and as a notebook shows it."""
 
 from __future__ import annotations
 
-import importlib
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Protocol
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from eplugin.report.page.blocks import Answer, Block, Chart, Notes, Sections, Summary
-from eplugin.report.page.html import figure_json, notebook_html, page_html
-from eplugin.report.page.plot import titled
+from eplugin.core.folder import REPORT, Outcome
+from eplugin.report import terminal
+from eplugin.report.blocks import Answer, Block, Chart, Layout, Notes
+from eplugin.report.html import figure_json, notebook_html, page_html
+from eplugin.report.layouts import of_compare, of_flows, of_sweep
+from eplugin.report.plot import titled
 from eplugin.report.wording import file_name
-from eplugin.study.results.outcome import Outcome
+from eplugin.results.assessment import Summary
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-# Each kind of result: its module in `kinds`, and what the page calls itself.
-_KINDS = {
-    "run": ("flows", "Simulation"),
-    "analyse": ("flows", "Analysis"),
-    "solar": ("solar", "Orientation study"),
-    "sweep": ("sweep", "Design sweep"),
-    "validate": ("validate", "Validation"),
-    "calibrate": ("calibrate", "Calibration"),
-    "sensitivity": ("sensitivity", "Sensitivity study"),
-    "estimate": ("estimate", "Estimate"),
-    "compare": ("compare", "Comparison"),
+_LAYOUTS: dict[str, Layout[Any]] = {
+    "run": of_flows.LAYOUT,
+    "analyse": replace(of_flows.LAYOUT, label="Analysis"),
+    "sweep": of_sweep.LAYOUT,
+    "compare": of_compare.LAYOUT,
+    **of_compare.WITHOUT_FLOWS,
 }
 
 
-class _Kind(Protocol):
-    SECTIONS: Sections
-
-    def answer(self, summary: Summary) -> Answer: ...
-
-
-def _kind(summary: Summary) -> _Kind:
-    return importlib.import_module(f"eplugin.report.kinds.{_KINDS[summary['kind']][0]}")
+def print_outcome(outcome: Outcome[Summary], folder: Path | None) -> None:
+    """The terminal's sections, the warnings, and where the result is."""
+    layout = _LAYOUTS[outcome.summary.kind]
+    for build in layout.terminal:
+        terminal.draw(*build(outcome))
+    terminal.warn(outcome.summary.warnings)
+    for label, name in {"Results": "", "Report": REPORT, **layout.files}.items():
+        if folder and (folder / name).exists():
+            terminal.say(f"{label + ':':8} {folder / name}", "bold")
 
 
 def has_page(summary: Summary) -> bool:
-    return summary["kind"] in _KINDS
+    return summary.kind in _LAYOUTS
 
 
-def answer_of(summary: Summary) -> Answer:
-    return _kind(summary).answer(summary)
-
-
-def _titled_answer(outcome: Outcome) -> Answer:
-    answer, study = answer_of(outcome.summary), outcome.study or {}
+def _titled_answer(outcome: Outcome[Summary]) -> Answer:
+    answer, study = _LAYOUTS[outcome.summary.kind].answer(outcome.summary), outcome.study or {}
     source = study.get("data", {}).get("file") or study.get("model") or "Result"
     return replace(answer, title=answer.title or file_name(source))
 
@@ -61,11 +56,11 @@ def _failure(what: str, error: Exception) -> str:
     return text
 
 
-def _sections(outcome: Outcome) -> tuple[dict[str, list[Block]], dict[str, str]]:
-    """The blocks of each section that has any, and each chart's JSON."""
+def _sections(outcome: Outcome[Summary]) -> tuple[dict[str, list[Block]], dict[str, str]]:
+    """The blocks of each section that has any, and each chart's JSON. A part that fails costs only that part."""
     sections: dict[str, list[Block]] = {}
     figures: dict[str, str] = {}
-    for title, builders in _kind(outcome.summary).SECTIONS.items():
+    for title, builders in _LAYOUTS[outcome.summary.kind].page.items():
         for build in builders:
             try:
                 blocks = list(build(outcome))
@@ -76,14 +71,14 @@ def _sections(outcome: Outcome) -> tuple[dict[str, list[Block]], dict[str, str]]
     return {title: blocks for title, blocks in sections.items() if blocks}, figures
 
 
-def report_html(outcome: Outcome) -> str | None:
+def report_html(outcome: Outcome[Summary]) -> str | None:
     """The text of report.html, or None if there can be no page. It never raises, so the figures are saved anyway."""
     summary = outcome.summary
     if not has_page(summary):
         return None
     try:
-        label, notes = _KINDS[summary["kind"]][1], summary.get("warnings", ())
-        return page_html(label, _titled_answer(outcome), notes, *_sections(outcome), summary["eplugin"])
+        label, notes = _LAYOUTS[summary.kind].label, summary.warnings
+        return page_html(label, _titled_answer(outcome), notes, *_sections(outcome), summary.eplugin)
     except Exception as error:
         _failure("report.html", error)
         return None
@@ -92,7 +87,7 @@ def report_html(outcome: Outcome) -> str | None:
 class Figures(Mapping[str, "Figure"]):
     """The page's charts by name. Each becomes a new plotly figure when it is asked for."""
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: Outcome[Summary]) -> None:
         sections = _sections(outcome)[0].values() if has_page(outcome.summary) else ()
         self._charts = {block.name: block for blocks in sections for block in blocks if isinstance(block, Chart)}
 
@@ -116,9 +111,9 @@ class Figures(Mapping[str, "Figure"]):
         return f"<eplugin figures: {', '.join(self)}>"
 
 
-def preview_html(outcome: Outcome) -> str | None:
+def preview_html(outcome: Outcome[Summary]) -> str | None:
     """What a notebook shows of a result."""
     if not has_page(outcome.summary):
         return None
     contents = {"tables": list(outcome.tables), "figures": list(Figures(outcome))}
-    return notebook_html(_titled_answer(outcome), outcome.summary.get("warnings", ()), contents)
+    return notebook_html(_titled_answer(outcome), outcome.summary.warnings, contents)

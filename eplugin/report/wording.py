@@ -9,20 +9,10 @@ from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
 
 from eplugin.core.indices import Index, Value
+from eplugin.core.quantities import FLOWS
+from eplugin.results.assessment import Assessment, Period
 
-ENERGY_LABELS = {
-    "load": "Load",
-    "pv": "PV",
-    "self_consumed": "Self-consumed",
-    "imported": "Imported",
-    "exported": "Exported",
-    "compensated": "Export that offsets import",
-    "surplus": "Export beyond import",
-    "other_generation": "Other generation",
-    "charge": "Into storage",
-    "discharge": "Out of storage",
-    "curtailed": "Curtailed",
-}
+ENERGY_LABELS = {name: flow.label for name, flow in FLOWS.items() if name != "pv_exported"}
 MAIN_FLOWS = ("load", "pv", "self_consumed", "imported", "exported")
 """These are shown even where they are zero."""
 MAIN_INDICES = (
@@ -71,24 +61,24 @@ def index_value(index: Index, value: Value) -> str:
     return with_unit(value, index.unit)
 
 
-def period_words(period: Mapping[str, Any]) -> str:
+def period_words(period: Period) -> str:
     """Such as "2023-01-01 to 2023-12-31, 5-minute intervals"."""
-    last = datetime.fromisoformat(period["end"]) - timedelta(seconds=1)
-    minutes = period["interval_minutes"]
+    last = datetime.fromisoformat(period.end) - timedelta(seconds=1)
+    minutes = period.interval_minutes
     days = round(minutes / 1440) if minutes >= 1380 else 0
     interval = "monthly" if 28 <= days <= 31 else "daily" if days == 1 else f"{days}-day"
     interval = interval if days else "hourly" if minutes == 60 else f"{minutes:g}-minute"
-    covered = "" if period["covered"] > 0.99995 else f", data for {100 * period['covered']:.2f} % of that time"
-    return f"{period['start'][:10]} to {last:%Y-%m-%d}, {interval} intervals{covered}"
+    covered = "" if period.covered > 0.99995 else f", data for {100 * period.covered:.2f} % of that time"
+    return f"{period.start[:10]} to {last:%Y-%m-%d}, {interval} intervals{covered}"
 
 
-def verdict(summary: Mapping[str, Any]) -> str:
+def verdict(summary: Assessment) -> str:
     """Whether the building is plus-energy, in a sentence. Only a year can settle that."""
-    kwh, plus = summary["energy_kwh"], summary["indices"]["plus_energy"]
+    kwh, plus = summary.energy_kwh, summary.indices["plus_energy"]
     if plus is None or kwh["exported"] is None or kwh["imported"] is None:
         return "The data cannot tell whether the building is plus-energy."
     balance = f"exports {amount(kwh['exported'])} kWh and imports {amount(kwh['imported'])} kWh"
-    if summary["period"]["hours"] < 0.95 * _HOURS_IN_A_YEAR:
+    if summary.period.hours < 0.95 * _HOURS_IN_A_YEAR:
         return f"{'Plus-energy' if plus else 'Not plus-energy'} in this part of a year: it {balance}."
     return f"{'Plus-energy' if plus else 'Not plus-energy'}: it {balance}."
 

@@ -1,1 +1,1 @@
-"""The study file, running it, sweeps and the result folder."""
+"""The tables of a study file and the options that are laid over it. Nothing here runs."""

@@ -11,9 +11,9 @@ from statistics import median
 from eplugin.engine.process import start_engine
 from eplugin.live.cosimulation import requested_variables
 from eplugin.solar.epw import write_for_engine
-from eplugin.study.loading import load_study
-from eplugin.study.model.prepare import open_model, with_default_grid
-from eplugin.study.model.simulate import ready_to_run, weather_of
+from eplugin.sources.model.prepare import open_model
+from eplugin.sources.model.simulate import ready_to_run, sized_by, weather_of
+from eplugin.study.overlay import load_study
 from tests.support import CHICAGO, ENGINE_DATA, MIAMI
 
 ROUNDS = int(os.environ.get("ROUNDS", 3))
@@ -81,7 +81,7 @@ def overhead(folder: Path, **options) -> tuple[float, float]:
 
     The three run at once on one core, so whatever else slows the machine slows them alike.
     """
-    study = with_default_grid(load_study(None, options))
+    study = sized_by(load_study(None, options), None)
     weather = weather_of(study)
     prepared = ready_to_run(study, weather)
     scripts = {"bare": BARE, "reading": READING.format(requested_variables(prepared.wiring, []))}

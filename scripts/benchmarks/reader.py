@@ -16,9 +16,9 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.errors import InputError
+from eplugin.core.notes import Notes
 from eplugin.measured.balance import balance
-from eplugin.measured.notes import Notes
-from eplugin.measured.settings import DataSource
+from eplugin.measured.data_table import DataSource
 from eplugin.measured.source import read_measurements
 from eplugin.measured.table import LIMIT_MB
 

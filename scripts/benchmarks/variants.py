@@ -8,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from eplugin.study.runs.pools import cores
+from eplugin.sources.runs.pools import cores
 from tests.support import MIAMI
 
 VARIANTS = ["--house", "wall_u=0.15:0.45:0.1", "--house", "glazing_shgc=0.3:0.6:0.1", "--timestep", "4"]

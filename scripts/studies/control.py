@@ -2,7 +2,7 @@
 
 import eplugin
 from eplugin.matching.dispatch import with_battery
-from eplugin.study.settings import BatterySettings
+from eplugin.study.equipment_tables import BatterySettings
 
 BATTERY = {"capacity_kwh": 5}
 CASES = {

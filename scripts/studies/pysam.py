@@ -18,8 +18,8 @@ from PySAM import Cashloan, Pvwattsv8, Utilityrate5
 from PySAM.UtilityRateTools import URDBv8_to_ElectricityRates
 
 from eplugin.core.flows import match
-from eplugin.economics.assess import assess
-from eplugin.economics.settings import Economics
+from eplugin.economics.appraise import assess
+from eplugin.economics.economics_table import Economics
 from tests.support import MIAMI, shared
 
 # By name: the file, the columns of load and PV in kW, and a factor on the PV.
@@ -160,7 +160,7 @@ def hourly_price_bills(building: str) -> tuple[float, float]:
     keys["compensation"] = {"kind": "net_billing", "series": {**prices, "factor": 0.9}}
     ours = our_assessment(building, rate, keys, read_prices=lambda *_, **__: spot)
     model = sam_bills(building, rate, inputs)
-    return model.Outputs.utility_bill_w_sys_year1, ours.summary["bill_with_pv"]
+    return model.Outputs.utility_bill_w_sys_year1, ours.summary.bill_with_pv
 
 
 def investment(building: str, mode: str, debt_share: float = 0) -> dict[str, tuple[float, float]]:
@@ -199,7 +199,7 @@ def investment(building: str, mode: str, debt_share: float = 0) -> dict[str, tup
         price_escalation=0.035,
         export_escalation=0.035,
         discount_rate=1.04 * 1.025 - 1,
-    ).summary
+    ).summary.as_json()
     theirs = model.Outputs
     return {
         "NPV": (theirs.npv, ours["npv"]),

@@ -2,14 +2,15 @@
 
 import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import tomli_w
 
 from eplugin.core.flows import match
-from eplugin.economics.assess import assess
-from eplugin.economics.settings import Economics
+from eplugin.economics.appraise import assess
+from eplugin.economics.economics_table import Economics
 
 FLAT = {"periods": {"standard": {"price": 1.0}}}
 PEAK = {"periods": {"standard": {"price": 1.0}, "peak": {"price": 3.0, "when": {"hours": "18:00-21:00"}}}}
@@ -60,11 +61,12 @@ def write_tariff(folder, tariff, name="own.toml"):
 
 
 def priced(flows, tariff=FLAT, *, pv_kwp=1.0, options=None, **economics):
-    """The assessment under a preset's name, or under the keys of a tariff file."""
+    """The summary as it is saved, the tables and the warnings, under a preset's name, or under the keys of a tariff file."""
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "spot.csv").touch()
         name = write_tariff(folder, tariff) if isinstance(tariff, dict) else tariff
-        return assess(flows, Economics.parse({"tariff": name, **economics}), pv_kwp=pv_kwp, **(options or {}))
+        found = assess(flows, Economics.parse({"tariff": name, **economics}), pv_kwp=pv_kwp, **(options or {}))
+    return SimpleNamespace(summary=found.summary.as_json(), tables=found.tables, warnings=found.warnings)
 
 
 def bill_of(flows, tariff=FLAT, **economics):

@@ -197,7 +197,7 @@ class TestPriceSeries:
 
 
 def test_a_real_file_of_day_ahead_prices():
-    from eplugin.study.assess import read_prices
+    from eplugin.results.operation import read_prices
     from tests.support import shared
 
     series = {"file": str(shared("measured/exports/entsoe_dayahead_PL_2022.csv")), "unit": "per_mwh"}

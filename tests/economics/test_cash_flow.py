@@ -8,8 +8,8 @@ from hypothesis import given, strategies as st
 from pytest import approx
 
 from eplugin import InputError
+from eplugin.economics.economics_table import Economics
 from eplugin.economics.figures import internal_rate
-from eplugin.economics.settings import Economics
 from tests.economics.cases import FLAT, months, net_billing, priced, steps, sun
 
 SAVES_1200 = steps(1, lambda at: 1200 / 8760, minutes=1440)

@@ -10,8 +10,8 @@ from eplugin.core.flows import match, with_pv_scaled
 from eplugin.economics.buckets import make_calendar
 from eplugin.economics.cashflow import cash_flow, pv_factors
 from eplugin.economics.catalogue import load_tariff
+from eplugin.economics.economics_table import Economics
 from eplugin.economics.figures import figures
-from eplugin.economics.settings import Economics
 from eplugin.economics.timeline import Timeline
 from eplugin.economics.usage import measure, measure_flows, over_lifetime
 from tests.economics.cases import home, priced

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from eplugin.core.errors import InputError
-from eplugin.engine.eko import EkoHouse, modules_for_peak_load, render
+from eplugin.engine.eko import EkoHouse, modules_for_peak_load
 from tests.support import CHICAGO, ENGINE_DATA, MIAMI, ROOT, shared
 
 SAO_PAULO = "weather/BRA_SP_Sao.Paulo-Congonhas.AP.837800_TMYx.2009-2023.epw"
@@ -65,7 +65,7 @@ class Run:
 
 def simulate(folder, weather, *, start=(1, 1), end=(1, 3), variables=tuple(VARIABLES), **settings):
     house = EkoHouse(**settings)
-    text = render(house, float(weather.read_text("latin-1").split(",")[6]))
+    text = house.render(float(weather.read_text("latin-1").split(",")[6]))
     text = text.replace("Year, 1, 1, , 12, 31,", "Year, {}, {}, , {}, {},".format(*start, *end))
     outputs = [f"Output:Meter, {meter}, Timestep;" for name, meter in METERS.items() if house.modules or name != "pv"]
     outputs += [f"Output:Variable, {VARIABLES[name]}, Timestep;" for name in variables]
@@ -141,7 +141,7 @@ def test_the_module_is_the_one_in_pvlibs_sandia_table():
     module = pvlib.pvsystem.retrieve_sam("SandiaMod")["SunPower_SPR_230_WHT__2007__E__"]
     names = """Area Cells_in_Series Parallel_Strings Isco Voco Impo Vmpo Aisc Aimp C0 C1 Bvoco Mbvoc Bvmpo Mbvmp N C2 C3
         A0 A1 A2 A3 A4 B0 B1 B2 B3 B4 B5 DTC FD A B C4 C5 IXO IXXO C6 C7"""
-    text = re.sub("!.*", "", render(EkoHouse(losses=0), -23.5))
+    text = re.sub("!.*", "", EkoHouse(losses=0).render(-23.5))
     fields = re.search(r"^PhotovoltaicPerformance:Sandia,([^;]*);", text, re.MULTILINE)[1].split(",")[1:]
     assert [float(field) for field in fields] == pytest.approx(list(module[names.split()]), rel=1e-9, abs=0)
 
@@ -216,15 +216,15 @@ def test_ratings():
 
 
 def test_the_text_is_plain_and_leaves_site_and_outputs_to_the_runner():
-    text = render(EkoHouse(), -23.5)
+    text = EkoHouse().render(-23.5)
     assert text.isascii()
     assert not re.search(r"^\s*(Output|HVACTemplate|Site:Location|SizingPeriod)", text, re.MULTILINE)
-    assert text == render(EkoHouse(hemisphere="south", tilt=23.5, azimuth=360), 40)
+    assert text == EkoHouse(hemisphere="south", tilt=23.5, azimuth=360).render(40)
 
 
 def test_the_sizing_rule_must_be_applied_before_rendering():
     with pytest.raises(InputError, match="peak load is not known"):
-        render(EkoHouse(modules="peak-load"), -23.5)
+        EkoHouse(modules="peak-load").render(-23.5)
 
 
 @pytest.mark.parametrize(("typed", "meant"), [("Peak load", "peak-load"), ("16", 16), (16.0, 16), (np.int64(3), 3)])

@@ -11,7 +11,7 @@ import pytest
 
 import eplugin
 from eplugin import InputError
-from eplugin.study.runs.cluster import portable
+from eplugin.sources.runs.cluster import portable
 from tests.models import BOX_KWH_A_DAY, box, needed, python, run
 from tests.support import CHICAGO, cli, shared
 

@@ -6,7 +6,7 @@ import pytest
 import eplugin
 from eplugin import InputError
 from eplugin.matching.dispatch import with_battery
-from eplugin.study.settings import BatterySettings
+from eplugin.study.equipment_tables import BatterySettings
 from tests.models import GRID_METERS, assert_balanced, assert_metered, box, engine_kwh, load_centre, report, run
 from tests.support import MIAMI, small_house
 

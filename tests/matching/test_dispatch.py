@@ -8,7 +8,7 @@ from hypothesis import given, strategies as st
 from eplugin import InputError
 from eplugin.core.flows import match, with_pv_scaled
 from eplugin.matching.dispatch import with_battery, with_export_limit
-from eplugin.study.settings import BatterySettings
+from eplugin.study.equipment_tables import BatterySettings
 from tests.models import assert_balanced
 
 KWH = st.floats(0, 10, allow_subnormal=False)

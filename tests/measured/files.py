@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from eplugin.core.notes import Notes
 from eplugin.measured.balance import balance
-from eplugin.measured.notes import Notes
-from eplugin.measured.settings import DataSource
+from eplugin.measured.data_table import DataSource
 from eplugin.measured.source import read_measurements
 
 

@@ -11,7 +11,7 @@ from markupsafe import escape
 
 import eplugin
 from eplugin.core.indices import INDICES
-from eplugin.report.page.plot import FLOW_COLOURS
+from eplugin.report.plot import FLOW_COLOURS
 from tests.report.results import LONG_MARKUP, MARKUP, meter, saved, strictly
 from tests.report.test_browser import CHARTS
 from tests.support import MIAMI

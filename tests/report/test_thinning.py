@@ -1,7 +1,7 @@
 import numpy as np
 from hypothesis import given, strategies as st
 
-from eplugin.report.page.thinning import extremes, in_time, scattered
+from eplugin.report.thinning import extremes, in_time, scattered
 
 
 @given(st.lists(st.floats(-1e6, 1e6) | st.just(np.nan), min_size=1, max_size=300), st.integers(2, 40))

@@ -3,9 +3,9 @@
 import pytest
 
 from eplugin import InputError
-from eplugin.study.loading import load_study
-from eplugin.study.settings import Study
-from eplugin.study.templates import command_for, template_file, templates
+from eplugin.study.overlay import load_study
+from eplugin.study.ready_studies import command_for, template_file, templates
+from eplugin.study.study_file import Study
 from tests.support import ROOT
 
 

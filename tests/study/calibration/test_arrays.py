@@ -8,7 +8,7 @@ import pytest
 
 import eplugin
 from eplugin import InputError
-from eplugin.study.calibration.search import certainty
+from eplugin.analyses.calibration.search import certainty
 from tests.study.calibration.inputs import actual_year, meter_file
 from tests.support import MIAMI, cli, cli_json
 

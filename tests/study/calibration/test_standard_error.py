@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from eplugin.study.calibration.search import certainty
+from eplugin.analyses.calibration.search import certainty
 
 
 def error_of_the_mean(residuals):

@@ -9,8 +9,8 @@ import pytest
 
 import eplugin
 from eplugin import InputError
-from eplugin.study.results.folder import load_folder, new_folder, save_folder
-from eplugin.study.results.outcome import Outcome
+from eplugin.core.folder import Outcome, load_folder, new_folder, save_folder
+from eplugin.results.assessment import Summary
 from tests.models import box, run
 
 AWKWARD = ["=SUM(A1)", 'a "b", c', "two\nlines", "NA", "007", "'-1", "São", None]
@@ -20,7 +20,10 @@ def outcome():
     stamps = pd.date_range("2023-03-26", periods=8, freq="h", tz="Europe/Lisbon", name="start").as_unit("ns")
     numbers = [0.1 + 0.2, 1e-300, np.nan, -2.5, 0, 5, 1e22, 1 / 3]
     table = pd.DataFrame({"x": numbers, "+text": AWKWARD, "count": range(8), "flag": [True, False] * 4}, index=stamps)
-    return Outcome({"kind": "run", "nan": float("nan")}, {"mixed": table, "one": table[["x"]].reset_index(drop=True)})
+    return Outcome(
+        Summary(kind="run", nan=float("nan"), warnings=[]).as_json(),
+        {"mixed": table, "one": table[["x"]].reset_index(drop=True)},
+    )
 
 
 def test_tables_come_back_exactly_and_text_is_no_formula(tmp_path):
@@ -71,8 +74,8 @@ def test_a_finished_result_survives_a_file_that_is_held_open(held, tmp_path, mon
         return rename(path, target)
 
     monkeypatch.setattr(Path, "rename", as_on_windows)
-    new = Outcome({"kind": "new"})
-    saved = save_folder(new, folder, None)
+    new = eplugin.Result(Outcome(Summary(kind="new", warnings=[])))
+    saved = new.save(folder)
     assert load_folder(saved).summary["kind"] == "new"
     if held == "out":
         assert load_folder(folder).summary["kind"] == "run"

@@ -9,7 +9,7 @@ import time
 
 import psutil
 
-from eplugin.study.settings import Study
+from eplugin.study.study_file import Study
 from tests.support import MIAMI
 
 WATTS = "ElectricEquipment/Plugs/design_level"

@@ -4,9 +4,9 @@ import shutil
 import pytest
 
 from eplugin import InputError
-from eplugin.study.runs import job
-from eplugin.study.runs.executor import Executor, run_all
-from eplugin.study.runs.plugin_files import plugin_files
+from eplugin.sources.runs import job
+from eplugin.sources.runs.executor import Executor, run_all
+from eplugin.sources.runs.plugin_files import plugin_files
 from tests.models import BOX_KWH_A_DAY, box
 from tests.study.runs.rig import study
 from tests.support import MIAMI

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from eplugin import InputError, SimulationError
-from eplugin.study.runs import cluster as dask_pool
-from eplugin.study.runs.executor import run_all
+from eplugin.sources.runs import cluster as dask_pool
+from eplugin.sources.runs.executor import run_all
 from tests.models import box
 from tests.study.runs.rig import WATTS, began, gone, kill_outright, study, until, witness
 

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from eplugin import InputError, PluginError
-from eplugin.study.model.simulate import simulate_study
-from eplugin.study.runs.executor import Executor, Failure, run_all
-from eplugin.study.settings import Study
+from eplugin.results.assess import assess
+from eplugin.sources.model.simulate import simulate_study
+from eplugin.sources.runs.executor import Executor, Failure, run_all
+from eplugin.study.study_file import Study
 from tests.models import BOX_KWH_A_DAY, box
 from tests.study.runs.rig import WATTS, began, gone, study, until, witness
 from tests.support import MIAMI
@@ -34,9 +35,9 @@ def test_a_cached_run_gives_the_outcome_of_a_single_run():
     given = Study.parse(keys | {"record": {"air": {"variable": "Site Outdoor Air Drybulb Temperature"}}})
     (first,), (again,) = run_all([given]), run_all([given])
     assert (first.cached, again.cached) == (False, True)
-    ours, single = again.outcome(), simulate_study(given)
+    ours, single = assess(again), assess(simulate_study(given))
     assert ours.summary == single.summary
-    assert ours.summary["control"]["with"] != ours.summary["control"]["without"]
+    assert ours.summary.control["with"] != ours.summary.control["without"]
     assert ours.tables.keys() == single.tables.keys()
     for name, table in single.tables.items():
         pd.testing.assert_frame_equal(ours.tables[name], table, check_exact=True)
@@ -49,7 +50,7 @@ def test_the_sizing_run_is_shared_and_cached():
     with Executor() as executor:
         runs = dict(executor.finish(studies))
     assert executor.simulated == 4
-    assert runs[0].outcome().summary == simulate_study(studies[0]).summary
+    assert assess(runs[0]).summary == assess(simulate_study(studies[0])).summary
 
 
 def test_failures_are_reported_and_the_rest_finish(tmp_path, cache):
@@ -109,7 +110,7 @@ def test_bad_workers():
 
 def test_dask_is_not_imported_without_a_scheduler():
     code = (
-        "import sys; from eplugin.study.runs.executor import run_all; assert run_all([]) == [];"
+        "import sys; from eplugin.sources.runs.executor import run_all; assert run_all([]) == [];"
         "assert not {'dask', 'distributed'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -10,10 +10,11 @@ from pytest import approx
 
 import eplugin
 from eplugin import InputError
-from eplugin.study.assess import assess
-from eplugin.study.sensitivity.analysis import add_sensitivity
-from eplugin.study.sensitivity.cases import FIGURES
-from eplugin.study.settings import Study
+from eplugin.analyses.sensitivity.analysis import add_sensitivity
+from eplugin.analyses.sensitivity.repricing import FIGURES
+from eplugin.results.assess import assess
+from eplugin.sources.case import Case
+from eplugin.study.study_file import Study
 from scripts.studies import brazil_lcoe, sweden
 from tests.economics.cases import home, steps, sun, write_tariff
 from tests.models import box
@@ -31,14 +32,14 @@ NOTHING = {"one_at_a_time": {}, "grids": [], "samples": 0}
 
 def outcome_of(flows=None, kwp=3.0, economics=ECONOMICS, study=None, uncontrolled=None, **sensitivity):
     study = Study.parse({"economics": economics, "sensitivity": sensitivity, **(study or {})})
-    outcome = assess(home(3) if flows is None else flows, study, kind="analyse", pv_kwp=kwp, uncontrolled=uncontrolled)
-    add_sensitivity(outcome, study)
-    return outcome
+    case = Case(flows=home(3) if flows is None else flows, study=study, pv_kwp=kwp, baseline=uncontrolled)
+    add_sensitivity(outcome := assess(case), case)
+    return eplugin.Result(outcome)
 
 
 def alone(flows=None, study=None, **changes):
     study = Study.parse({"economics": ECONOMICS | changes, **(study or {})})
-    found = assess(home(3) if flows is None else flows, study, kind="analyse", pv_kwp=3).summary["economics"]
+    found = assess(Case(flows=home(3) if flows is None else flows, study=study, pv_kwp=3)).summary.economics.as_json()
     return [np.nan if found[name] is None else found[name] for name in FIGURES]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from eplugin.study.sweep.columns import ENERGIES, LAPSED, MONEY, SWEPT_INDICES
+from eplugin.study.design_columns import ENERGIES, LAPSED, MONEY, SWEPT_INDICES
 
 
 def write_meter(path, *, minutes=60, days=365, start="2023-01-01", pv=False):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import eplugin
-from eplugin.study.sweep.lines import Lines, Sizes, Table
+from eplugin.analyses.sweep.piecewise import Lines, Sizes, Table
 from tests.study.sweep.cases import assert_row_is
 from tests.support import MIAMI
 

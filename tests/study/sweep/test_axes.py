@@ -5,9 +5,9 @@ import pytest
 
 import eplugin
 from eplugin import InputError
-from eplugin.study.settings import Study
-from eplugin.study.sweep.settings import Sweep
-from eplugin.study.sweep.variants import variants_of
+from eplugin.analyses.sweep.variants import variants_of
+from eplugin.study.study_file import Study
+from eplugin.study.sweep_table import Sweep
 from tests.support import MIAMI
 
 FIELD = "Material/Slab/thickness"

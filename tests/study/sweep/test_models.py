@@ -6,7 +6,7 @@ import pytest
 
 import eplugin
 from eplugin import InputError
-from eplugin.study.sweep.columns import ENERGIES
+from eplugin.study.design_columns import ENERGIES
 from tests.models import BOX_KWH_A_DAY, DAYS, box
 from tests.study.sweep.cases import assert_row_is
 from tests.support import CHICAGO, MIAMI, cli, cli_json, small_house

@@ -1,0 +1,39 @@
+"""One design, from a model or from data, with the sensitivity study that its file asks for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from eplugin.core.folder import Outcome
+from eplugin.live.plugin import Plugin
+from eplugin.results.assess import assess
+from eplugin.results.assessment import Assessment
+from eplugin.sources.model.simulate import Progress, simulate_study
+from eplugin.study.study_file import Study
+
+
+def outcome_of(
+    study: Study,
+    *,
+    plugins: Sequence[Plugin] = (),
+    progress: Progress | None = None,
+    meanwhile: Callable[[], None] | None = None,
+) -> Outcome[Assessment]:
+    """`meanwhile` is called while the engine runs."""
+    if study.sensitivity:
+        from eplugin.analyses.sensitivity.analysis import add_sensitivity, check_sensitivity
+
+        check_sensitivity(study)
+    if study.data:
+        from eplugin.sources.data_study import data_case
+
+        case = data_case(study)
+    else:
+        case = simulate_study(study, plugins=plugins, progress=progress, meanwhile=meanwhile)
+    outcome = assess(case)
+    if study.sensitivity:
+        add_sensitivity(outcome, case)
+    for table, command in (("sweep", "sweep"), ("calibration", "calibrate"), ("validation", "validate")):
+        if getattr(study, table):
+            outcome.summary.warnings.append(f"The [{table}] table was not used: it is for `eplugin {command}`.")
+    return outcome

@@ -1,0 +1,1 @@
+"""A `Layout` for each kind of result: which sections the terminal and the page show."""

@@ -1,0 +1,41 @@
+"""The layout of an estimate from yearly energies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from eplugin.core.folder import Outcome
+from eplugin.economics.estimate import YearlyEnergy
+from eplugin.report.blocks import Answer, Block, Layout, Line
+from eplugin.report.sections import money_charts, provenance
+from eplugin.report.sections.money_tables import economics_tables
+from eplugin.report.wording import amount, percent
+from eplugin.results.summaries import EstimateSummary
+
+
+def answer(summary: EstimateSummary) -> Answer:
+    given = YearlyEnergy.parse(summary.estimate)
+    context = [
+        f"{amount(given.pv_kwh)} kWh a year",
+        f"{percent(given.self_consumed_share)} assumed self-consumed",
+    ]
+    headline, good = money_charts.money_verdict(summary.economics)
+    return Answer(f"{given.pv_kwp:g} kWp of PV", context, headline, money_charts.money_tiles(summary.economics), good)
+
+
+def _heading(outcome: Outcome[EstimateSummary]) -> Iterator[Block]:
+    given = YearlyEnergy.parse(outcome.summary.estimate)
+    share = percent(given.self_consumed_share)
+    yield Line(f"{given.pv_kwp:g} kWp giving {amount(given.pv_kwh)} kWh a year, {share} of it self-consumed", "bold")
+
+
+LAYOUT = Layout[EstimateSummary](
+    "Estimate",
+    answer,
+    (_heading, economics_tables),
+    {
+        "Economics": (money_charts.economics,),
+        "Inputs": (provenance.inputs,),
+        "Formulas": (money_charts.money_formulas,),
+    },
+)

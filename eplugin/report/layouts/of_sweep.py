@@ -1,0 +1,38 @@
+"""The layout of a sweep: the designs, then the chosen one as a run would show it."""
+
+from __future__ import annotations
+
+from eplugin.report.blocks import Answer, Layout
+from eplugin.report.layouts import of_flows
+from eplugin.report.sections import design_charts, provenance
+from eplugin.report.sections.design_tables import answer_lines, method, sweep_answer, sweep_tables
+from eplugin.report.wording import period_words, verdict
+from eplugin.results.assessment import SweepSummary
+
+
+def answer(summary: SweepSummary) -> Answer:
+    sweep, (best, *others) = summary.sweep, answer_lines(summary)
+    count = f"{sweep.designs:,} design{'s' * (sweep.designs != 1)}"
+    count += f", of which {sweep.feasible:,} qualify" * bool(sweep.constraints)
+    context = [count, period_words(summary.period)]
+    detail = " ".join([verdict(summary), *(f"{line.removesuffix('.')}." for line in others)])
+    return Answer(summary.name, context, f"{best}.", of_flows.answer(summary).tiles, bool(sweep.best), detail)
+
+
+LAYOUT = Layout[SweepSummary](
+    "Design sweep",
+    answer,
+    (provenance.data_quality, provenance.data_coverage, sweep_answer, sweep_tables, method, provenance.model_changes),
+    {
+        "Designs": (
+            design_charts.against_size,
+            design_charts.trade_off,
+            design_charts.orientation,
+            design_charts.against_each_choice,
+            sweep_tables,
+            method,
+        ),
+        "The chosen design": of_flows.LAYOUT.page["Energy balance"],
+        **{title: builders for title, builders in of_flows.LAYOUT.page.items() if title != "Energy balance"},
+    },
+)

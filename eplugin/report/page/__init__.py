@@ -1,1 +1,0 @@
-"""What a page is made of, and how it becomes HTML. What each kind of result shows is in `kinds`."""

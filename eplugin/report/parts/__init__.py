@@ -1,1 +1,0 @@
-"""Charts and tables by topic, for any kind of result that holds their data. Each yields nothing where it does not."""

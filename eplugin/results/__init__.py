@@ -1,0 +1,1 @@
+"""From a `Case` to an `Assessment`, and the typed summary of every kind of result."""

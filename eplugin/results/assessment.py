@@ -1,0 +1,105 @@
+"""The summary of a run, an analysis or a sweep. docs/reference/summary.md is generated from these classes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from eplugin.core.folder import FORMAT
+from eplugin.core.indices import Value
+from eplugin.core.records import Json, Record
+from eplugin.core.version import VERSION
+from eplugin.economics.appraisal import Appraisal
+from eplugin.results.variation import SensitivityFindings, SweepFindings
+from eplugin.sources.facts import DataReport, EngineFacts, System, WeatherFacts
+
+
+class Summary(Record):
+    format: int = FORMAT
+    eplugin: str = VERSION
+    """The version that made the result."""
+    kind: str
+    """The command."""
+    name: str | None = None
+    warnings: list[str]
+
+    def as_json(self) -> Json:
+        written = super().as_json()
+        return {"format": self.format, "eplugin": self.eplugin, **written, "warnings": written.pop("warnings")}
+
+
+class Period(Record):
+    start: str
+    end: str
+    time_zone: str
+    hours: float
+    """The time that has data."""
+    covered: float
+    """Its share of the time from `start` to `end`."""
+    interval_minutes: float
+
+
+class BatteryUse(Record):
+    capacity_kwh: float
+    power_kw: float
+    strategy: str
+    full_cycles: float
+    loss_kwh: float
+    load_cover_factor_without: float | None
+    supply_cover_factor_without: float | None
+
+
+class MeterReading(Record):
+    meter: str
+    eplugin_kwh: float
+    engine_kwh: float
+    relative_difference: float | None
+
+
+class MeterCheck(Record):
+    passed: bool
+    tolerance: float
+    late_kwh: float = 0
+    """What the load may differ by besides, where a script of the model meters a use a step late."""
+    load: MeterReading
+    imported: MeterReading
+    exported: MeterReading
+
+
+class Effects(Record):
+    load_kwh: float
+    self_consumed_kwh: float
+    imported_kwh: float
+    exported_kwh: float
+    load_cover_factor: float | None
+    supply_cover_factor: float | None
+    hours_outside_comfort: float | None
+
+
+class Assessment(Summary):
+    period: Period
+    system: System
+    energy_kwh: dict[str, float | None]
+    """Each flow over the period."""
+    indices: dict[str, Value]
+    cover_factors_by_interval: dict[str, dict[str, float | None]]
+    """As a meter that nets within each interval would show them."""
+    battery: BatteryUse | None = None
+    economics: Appraisal | None
+    data: DataReport | None = None
+    load_by_end_use_kwh: dict[str, float] | None = None
+    meter_check: MeterCheck | None = None
+    live_indices: dict[str, Value] | None = None
+    """The indices as the plugins computed them during the run."""
+    plugins: dict[str, dict[str, Any]] | None = None
+    """What each plugin's `result` returned."""
+    engine: EngineFacts | None = None
+    weather: WeatherFacts | None = None
+    control: dict[str, Effects] | None = None
+    """The run `with` and `without` load shifting."""
+    sensitivity: SensitivityFindings | None = None
+
+
+class SweepSummary(Assessment):
+    """The assessment is that of the design that is shown."""
+
+    sweep: SweepFindings

@@ -1,0 +1,117 @@
+"""What varying the inputs has found: the `sweep` and `sensitivity` parts of a summary."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from eplugin.core.records import Record
+
+Row = dict[str, Any]
+"""A row of designs.csv."""
+
+
+class Objective(Record):
+    column: str
+    goal: str
+
+
+class Constraint(Record):
+    rule: str
+    met_by: int
+
+
+class RunCounts(Record):
+    simulated: int
+    cached: int
+    failed: int
+
+
+class FailedVariant(Record):
+    variant: str
+    error: str
+
+
+class Confirmation(Record):
+    figure: str
+    sweep: float | None
+    engine: float | None
+    difference: float | None
+
+
+class SweepFindings(Record):
+    designs: int
+    feasible: int
+    axes: dict[str, int]
+    """The number of values on each axis that varies."""
+    objective: Objective
+    constraints: list[Constraint]
+    roof_limited: bool = False
+    best: Row | None
+    shown: Row
+    """The best design, or the nearest where none qualifies."""
+    smallest_plus_energy: Row | None
+    front_cost: str
+    method: str
+    runs: RunCounts
+    failed: list[FailedVariant]
+    confirmation: list[Confirmation] | None
+
+
+class Scenario(Record):
+    name: str = "As given"
+    npv: float | None
+    irr: float | None
+    simple_payback_years: float | None
+    discounted_payback_years: float | None
+    lcoe: float | None
+    cost_of_self_consumed: float | None
+
+
+class VariedInput(Record):
+    label: str
+    unit: str
+    base: float | None
+
+
+class Swing(Record):
+    input: str
+    low: float
+    high: float
+    npv_at_low: float
+    npv_at_high: float
+    swing: float
+
+
+class TwoWayGrid(Record):
+    table: str
+    inputs: list[str]
+    figure: str
+    values: list[list[float]]
+    cells: list[list[float | None]]
+
+
+class MonteCarlo(Record):
+    """Each figure is given by its percentiles, `p5` to `p95`."""
+
+    samples: int
+    seed: int
+    inputs: dict[str, dict[str, float]]
+    npv_positive_share: float
+    pays_back_share: float
+    npv: dict[str, float]
+    irr: dict[str, float | None]
+    simple_payback_years: dict[str, float | None]
+    discounted_payback_years: dict[str, float | None]
+    lcoe: dict[str, float | None]
+
+
+class SensitivityFindings(Record):
+    currency: str
+    years: int
+    base: Scenario
+    inputs: dict[str, VariedInput]
+    one_at_a_time: list[Swing]
+    """The widest swing of the NPV first."""
+    scenarios: list[Scenario]
+    grids: list[TwoWayGrid]
+    monte_carlo: MonteCarlo | None

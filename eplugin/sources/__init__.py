@@ -1,0 +1,1 @@
+"""From a model, a meter file or an earlier result to a `Case`."""

@@ -1,0 +1,46 @@
+"""A finished and checked co-simulation as a case."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import pandas as pd
+
+from eplugin.core.notes import Notes
+from eplugin.engine.harvest import Harvest
+from eplugin.engine.installs import short
+from eplugin.solar.epw import Weather
+from eplugin.sources.case import Case
+from eplugin.sources.facts import EngineFacts
+from eplugin.sources.model.prepare import Prepared
+from eplugin.study.study_file import Study
+
+
+def awaiting(study: Study, prepared: Prepared, weather: Weather | None) -> Case:
+    """The case but for its flows, so that the model itself need not stay in memory while it runs."""
+    model, site = prepared.model, prepared.wiring.site
+    return Case(
+        flows=pd.DataFrame(),
+        study=study,
+        name=next((building.name for building in model.all("Building")), None),
+        notes=Notes(warnings=model.warnings),
+        pv_kwp=site.pv_kwp,
+        southern=site.southern,
+        weather=weather,
+        equipped=True,
+        engine=EngineFacts(
+            version=prepared.engine.label, model_version=short(prepared.own_version), model_changes=model.changes
+        ),
+    )
+
+
+def finished(case: Case, weather_warnings: list[str], harvest: Harvest, uncontrolled: Harvest | None = None) -> Case:
+    """`uncontrolled` is the same run without load shifting."""
+    return replace(
+        case,
+        flows=harvest.flows,
+        notes=Notes(warnings=[*weather_warnings, *case.notes.warnings, *harvest.warnings]),
+        harvest=harvest,
+        uncontrolled=uncontrolled,
+        baseline=uncontrolled.flows if uncontrolled else None,
+    )

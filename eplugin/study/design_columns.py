@@ -1,0 +1,33 @@
+"""The columns of designs.csv, and which way each objective points."""
+
+from __future__ import annotations
+
+from eplugin.core.indices import INDICES
+from eplugin.core.quantities import BILLS, FLOWS, LIFETIME
+from eplugin.study.parameters import SWEPT
+
+PRICE_AXES = ("capex_per_wp", "tariff")
+PLANE_AXES = ("east_west", "tilt", "azimuth")
+PV_AXES = ("surface", *PLANE_AXES, "losses", "dc_ac_ratio", "inverter_kw")
+"""What changes the output of a kWp."""
+SIZE_AXES = ("battery_kwh", "pv_kwp")
+OTHER_AXES = tuple(
+    dict.fromkeys(["export_limit_kw", *(name for name in SWEPT if name not in (*PV_AXES, *SIZE_AXES, *PRICE_AXES))])
+)
+SYSTEM_AXES = (*PV_AXES, *OTHER_AXES, *SIZE_AXES)
+"""What a design builds. The last varies fastest, so that designs which share their work stand together."""
+_OF_THE_PV = ("pv_kwp", "tilt", "azimuth", "east_west", "surface", "dc_ac_ratio", "inverter_kw", "losses")
+AXES = (*_OF_THE_PV, "battery_kwh", *OTHER_AXES, *PRICE_AXES)
+"""All of them, in the order of the table."""
+
+ENERGIES = tuple(
+    f"{name}_kwh"
+    for name in ("load", "pv", "self_consumed", "imported", "exported", "charge", "discharge", "curtailed")
+)
+SWEPT_INDICES = tuple(name for name in INDICES if not name.endswith("base_load_kw"))
+LAPSED = "credits_lapsed_kwh"
+MONEY = (*BILLS, *LIFETIME)
+QUANTITIES = {f"{name}_kwh": flow for name, flow in FLOWS.items()} | INDICES | BILLS | LIFETIME
+GOALS = {name: each.goal for name, each in QUANTITIES.items() if each.goal} | {"pv_kwp": "min"}
+LIMITED = ("pv_kwp", "battery_kwh", "roof_m2", *ENERGIES, *SWEPT_INDICES, *MONEY, LAPSED)
+"""The columns that `at_least` and `at_most` can bound."""

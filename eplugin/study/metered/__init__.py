@@ -1,1 +1,0 @@
-"""A study that has data: analysing it, validating a model against it, and making weather from it."""

@@ -1,1 +1,0 @@
-"""What a command computes, and the folder that it is saved in."""
