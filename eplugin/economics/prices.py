@@ -24,8 +24,8 @@ def piece_prices(
     """The mean price per kWh over each piece, and warnings. Times that the file lacks take another year's prices."""
     if read_prices is None:
         raise InputError("the tariff has a price series, which cannot be read here", file=series.file)
+    prices = _read(series, zone, pieces, read_prices).dropna().sort_index()
     zone = series.time_zone or zone
-    prices = read_prices(series.file, column=series.column, tz=zone).dropna().sort_index()
     prices = prices[~prices.index.duplicated()]
     if len(prices) < 2:
         raise InputError("the file holds fewer than two prices", file=series.file, remedy="Check `column`.")
@@ -50,11 +50,27 @@ def piece_prices(
         raise InputError(
             f"there is no price for {own[lacking][0].tz_convert(zone or pieces.zone):%d %B, %H:%M} in any year",
             file=series.file,
-            remedy="Give prices for all the time that the flows cover.",
+            remedy="Give prices for all the time that the flows cover, and check the series' `time_zone`.",
         )
     share = pieces.length[borrowed].sum() / pieces.length.sum()
     warning = f"{series.file.name} has no prices for {share:.1%} of the time; the same dates of another year stand in."
     return found, [warning] if borrowed.any() else []
+
+
+def _read(series: PriceSeries, zone: str | None, pieces: Timeline, read_prices: ReadPrices) -> pd.Series[float]:
+    """The file's clock is the series' `time_zone`, else the one that it names, else the tariff's, else the flows'."""
+    prices = read_prices(series.file, column=series.column, tz=series.time_zone)
+    if prices.attrs.get("zone_known", True):
+        return prices
+    stamps = starts(prices)
+    local = stamps.tz_convert(zone or pieces.zone)
+    if _changes_clock(stamps) and not _changes_clock(local):
+        return prices
+    return read_prices(series.file, column=series.column, tz=str(local.tz))
+
+
+def _changes_clock(stamps: pd.DatetimeIndex) -> bool:
+    return bool(np.ptp(milliseconds(stamps.tz_localize(None)) - milliseconds(stamps)))
 
 
 def _lengths(begin: Ints) -> Ints:

@@ -7,6 +7,7 @@ from pytest import approx
 
 from eplugin import InputError
 from eplugin.core.flows import match
+from eplugin.results.operation import read_prices
 from tests.economics.cases import FLAT, PEAK, bill_of, home, months, net_billing, net_metering, priced, steps, sun
 
 TIERS = {"periods": {"standard": {"tiers": [{"up_to": 100, "price": 1.0}, {"price": 2.0}]}}}
@@ -205,3 +206,26 @@ def test_a_real_file_of_day_ahead_prices():
     start = pd.date_range("2022-01-01", periods=8760, freq="h", tz="Europe/Warsaw")
     found = priced(match(start, 1, np.ones(8760), 0), tariff, options={"read_prices": read_prices})
     assert found.summary["bill_with_pv"] / 8.76 == approx(166.720, abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("header", "written_in", "tariff_zone", "flows_zone"),
+    [
+        ("MTU (CET/CEST)", "Europe/Warsaw", "Etc/GMT-1", "Etc/GMT-1"),
+        ("MTU (CET/CEST)", "Europe/Madrid", "Europe/Lisbon", "UTC"),
+        ("time", "Europe/Warsaw", "Etc/GMT-1", "Etc/GMT-1"),
+        ("time", "America/Los_Angeles", "America/Los_Angeles", "Etc/GMT+8"),
+        ("time", "Etc/GMT+3", None, "Etc/GMT+3"),
+    ],
+)
+def test_a_price_file_keeps_its_own_clock(tmp_path, header, written_in, tariff_zone, flows_zone):
+    hours = pd.date_range("2022-03-01", "2022-04-05", freq="h", tz="UTC")
+    spot = pd.Series(hours.hour / 100, hours.tz_convert(written_in).tz_localize(None).rename(header), name="price")
+    spot.to_csv(tmp_path / "prices.csv")
+    tariff = {
+        "periods": {"standard": {"price": 0}},
+        "series": {"file": str(tmp_path / "prices.csv"), "unit": "per_kwh"},
+    }
+    tariff |= {"time_zone": tariff_zone} if tariff_zone else {}
+    flows = steps(lambda at: at.tz_convert("UTC").hour == 7, start="2022-03-03", days=30, tz=flows_zone)
+    assert bill_of(flows, tariff, options={"read_prices": read_prices}) == approx(30 * 0.07)
