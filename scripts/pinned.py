@@ -39,7 +39,8 @@ COMMANDS = {
     "calibrate": "calibrate pv.csv -w weather.epw --pv-kwp 3 --fit pv.losses=0:0.6",
     "compare": "compare analyse time-of-use",
     "solar": "solar sao-paulo --model eko-house",
-    "estimate": f"estimate --pv-kwp 3 --pv-kwh 4000 --self-consumed-share 0.4 --buy-price 0.2 {PRICES.split(' ', 2)[2]}",
+    "estimate": "estimate --pv-kwp 3 --pv-kwh 4000 --self-consumed-share 0.4 --buy-price 0.2 "
+    + PRICES.split(" ", 2)[2],
     "compare-kinds": "compare estimate estimate",
     "instrument": f"instrument box.idf {DAYS} --pv-kwp 3",
 }

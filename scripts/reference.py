@@ -83,12 +83,14 @@ def parts_of(annotation):
 
 
 def summary():
-    yield f"# summary.json\n\n{GENERATED} `null` is unknown or undefined, never 0. A part that does not apply may be absent."
+    yield "# summary.json"
+    yield f"{GENERATED} `null` is unknown or undefined, never 0. A part that does not apply may be absent."
     yield table(
         ("`kind`", "Keys"),
         [(f"`{kind}`", f"[{each.__name__}](#{each.__name__.lower()})") for kind, each in KINDS.items()],
     )
-    yield "## Quantities\n\nFlows are the keys of `energy_kwh`, [indices](../indices.md) those of `indices`, and money stands in `economics`."
+    yield "## Quantities"
+    yield "Flows are the keys of `energy_kwh`, [indices](../indices.md) those of `indices`. Money is in `economics`."
     better = {"max": "more", "min": "less", None: ""}
     rows = [
         (f"`{name}`", each.label, each.unit, ", ".join(sorted(each.needs)), better[each.goal])

@@ -1,6 +1,5 @@
 """Small models and pieces of models, and the engine's own output as the judge of our figures."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +8,7 @@ import numpy as np
 import pytest
 
 import eplugin
-from tests.support import MIAMI
+from tests.support import MIAMI, needed
 
 DAYS = {"start": "06-01", "end": "06-03"}
 
@@ -135,13 +134,6 @@ def assert_metered(result):
     assert kwh.imported == pytest.approx(engine_kwh(result, "ElectricityPurchased:Facility"), rel=1e-6, abs=1e-6)
     sold = engine_kwh(result, "ElectricitySurplusSold:Facility")
     assert kwh.exported + kwh.curtailed == pytest.approx(sold, rel=1e-6, abs=1e-6)
-
-
-def needed(found, what):
-    """Something that `scripts/test` or `.ci/run` provides: without it a test is skipped, but CI fails."""
-    if not found:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
-    return found
 
 
 def older_install():

@@ -17,12 +17,17 @@ MIAMI = ENGINE_DATA / "weather" / "USA_FL_Miami.Intl.AP.722020_TMY3.epw"
 CHICAGO = ENGINE_DATA / "weather" / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw"
 
 
+def needed(found, what):
+    """Something that `scripts/test` or `.ci/run` provides: without it a test is skipped, but CI fails."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is absent")
+    return found
+
+
 def shared(name):
-    """A third-party file in the folder that EPLUGIN_TEST_DATA names. Skips the test where it is absent."""
+    """A third-party file in the folder that EPLUGIN_TEST_DATA names."""
     path = Path(os.environ.get("EPLUGIN_TEST_DATA", ROOT.parent / "shared" / "data")) / name
-    if not path.exists():
-        pytest.skip(f"third-party test data is absent: {name}")
-    return path
+    return needed(path.exists() and path, f"the third-party file {name}")
 
 
 def cli(*arguments, cwd=None, status=0):

@@ -72,7 +72,7 @@ def check_weather(weather: StrPath, *, repair: StrPath | None = None) -> Json:
     return summary
 
 
-@takes(MeansOptions)
+@takes(MeansOptions, "format")
 def generate_weather(
     means: StrPath | None = None, *, output: StrPath, seed: int = 0, **options: Unpack[MeansOptions]
 ) -> Path:

@@ -8,6 +8,9 @@ import types
 from collections.abc import Callable
 from pathlib import Path
 
+LANES = 16
+"""How many designs the compiled loops of a sweep take at a time."""
+
 
 @functools.cache
 def _source_digest() -> str:

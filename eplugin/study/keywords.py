@@ -56,10 +56,11 @@ def takes(options: type, *others: str) -> Callable[[F], F]:
         *own, _ = signature.parameters.values()
         names = [name for name in options.__annotations__ if name not in signature.parameters]
         keywords = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in names]
+        accepted = {*(each.name for each in own), *names, *others}
 
         @functools.wraps(function)
         def checked(*arguments: Any, **given: Any) -> Any:
-            if unknown := given.keys() - {*signature.parameters, *names, *others}:
+            if unknown := given.keys() - accepted:
                 raise InputError(
                     f"unknown key `{min(unknown)}`", remedy=did_you_mean(min(unknown), [*names, *others], 1)
                 )
@@ -67,7 +68,7 @@ def takes(options: type, *others: str) -> Callable[[F], F]:
 
         lines = [f"    {name}: {as_keywords(each.help)}" for name, (_, each) in declared(options).items()]
         checked.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), "", "Options:", *lines])
-        checked.__signature__ = signature.replace(parameters=[*own, *keywords])  # type: ignore[attr-defined]
+        vars(checked).update(__signature__=signature.replace(parameters=[*own, *keywords]), keywords=accepted)
         return checked  # type: ignore[return-value]
 
     return spell_out
@@ -80,7 +81,7 @@ def _keywords() -> dict[str, tuple[str, list[str]]]:
     known = {flag: (name, list[str]()) for flag, name in _NOT_DECLARED.items()}
     for group in (each for each in groups if hasattr(each, "__optional_keys__")):
         for name, (_, each) in declared(group).items():
-            known |= dict.fromkeys("/".join(each.flags(name)).split("/"), (name, each.metavar.split("|")))
+            known |= {flag: (name, each.metavar.split("|")) for pair in each.flags(name) for flag in pair.split("/")}
     return known
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import eplugin
-from tests.models import DAYS, box, eso, load_centre, needed, python
-from tests.support import ENGINE_DATA, MIAMI, ROOT, cli, small_house
+from tests.models import DAYS, box, eso, load_centre, python
+from tests.support import ENGINE_DATA, MIAMI, ROOT, cli, needed, small_house
 
 PLUGIN = """from eplugin import Actuator, Plugin
 

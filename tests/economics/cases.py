@@ -61,7 +61,7 @@ def write_tariff(folder, tariff, name="own.toml"):
 
 
 def priced(flows, tariff=FLAT, *, pv_kwp=1.0, options=None, **economics):
-    """The summary as it is saved, the tables and the warnings, under a preset's name, or under the keys of a tariff file."""
+    """The saved summary, the tables and the warnings, under a preset's name or the keys of a tariff file."""
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "spot.csv").touch()
         name = write_tariff(folder, tariff) if isinstance(tariff, dict) else tariff

@@ -12,8 +12,8 @@ import pytest
 import eplugin
 from eplugin import InputError
 from eplugin.sources.runs.cluster import portable
-from tests.models import BOX_KWH_A_DAY, box, needed, python, run
-from tests.support import CHICAGO, cli, shared
+from tests.models import BOX_KWH_A_DAY, box, python, run
+from tests.support import CHICAGO, cli, needed, shared
 
 CASES = Path(__file__).parent / "cases"
 JUNE = {"start": "06-10", "end": "06-12"}

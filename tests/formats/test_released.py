@@ -13,6 +13,7 @@ import typer
 
 import eplugin
 from eplugin.cli.main import app
+from eplugin.core.pv import PVSystem
 
 HERE = Path(__file__).parent
 formats = pytest.mark.parametrize("sample", sorted(HERE.glob("[0-9]*")), ids=lambda folder: folder.name)
@@ -39,10 +40,12 @@ def test_a_study_and_its_tariff_mean_what_they_meant(sample, study):
 
 
 def interface():
-    """A line for each public name, member, argument, command and flag."""
+    """A line for each public name, member, argument, command and flag. `**` marks a key of a study's table."""
 
     def arguments(name, function):
         yield name
+        passed_on = PVSystem.model_fields if "pv" in inspect.signature(function).parameters else ()
+        yield from (f"{name}(**{key})" for key in getattr(function, "keywords", passed_on))
         for place, each in enumerate(inspect.signature(function).parameters.values()):
             if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY) and each.name != "self":
                 yield f"{name}({each.name})" if each.kind == each.KEYWORD_ONLY else f"{name}({place}: {each.name})"

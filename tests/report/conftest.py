@@ -1,9 +1,9 @@
-import os
 import shutil
 
 import pytest
 
 from tests.report.results import Results
+from tests.support import needed
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -16,8 +16,7 @@ def results(tmp_path_factory):
 @pytest.fixture(scope="module")
 def browser():
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip)("there is no chromium on PATH")
+    needed(path, "chromium")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

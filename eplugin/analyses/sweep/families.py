@@ -13,12 +13,11 @@ import pandas as pd
 from scipy import sparse
 
 from eplugin.analyses.sweep.piecewise import Lines, Sizes
+from eplugin.core.compiling import LANES
 from eplugin.core.flows import Floats, column, starts
 from eplugin.core.storage import Battery
 from eplugin.matching.dispatch import bands_kwh
 
-LANES = 16
-"""How many designs the compiled loops take at a time."""
 YEARLY = ("pv_kwh", "self_consumed_kwh", "discharge_kwh", "charge_kwh", "curtailed_kwh")
 
 Sums = dict[str, Floats]

@@ -16,7 +16,7 @@ import numba
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba.extending import intrinsic, models, overload, register_model
 
-from eplugin.analyses.sweep.families import LANES
+from eplugin.core.compiling import LANES
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
