@@ -24,6 +24,7 @@ from eplugin.measured.numbers import MARKS, implied_mark, parse_numbers, proven_
 from eplugin.measured.spelling import kind, plain, unit_in, words
 from eplugin.measured.stamps import Stamps, find_time_columns, read_stamps
 from eplugin.measured.table import Table, open_table
+from eplugin.measured.undated import with_dates
 from eplugin.measured.wide import one_row_a_time
 
 _REGISTER = re.compile(r"entity id|register|sensor|channel|obis( code)?|read type|direction|parameter|variable")
@@ -196,6 +197,7 @@ def open_recording(options: DataFile, notes: Notes | None = None) -> Recording:
     """Read a file's layout, stamps and channels. What was decided on the way goes to `notes`."""
     notes = notes or Notes()
     table = one_row_a_time(open_table(options.file, options.sheet, notes), notes)
+    table = with_dates(table, options.year, notes)
     when = find_time_columns(table)
     others = [column for column in range(len(table.layout.names)) if column not in when.used]
     numeric = [column for column in others if _holds_numbers(table, column)]

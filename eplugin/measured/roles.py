@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from eplugin.core.errors import InputError
-from eplugin.measured.data_table import LABELS, DataSource
+from eplugin.measured.data_table import ENERGY_KWH, LABELS, POWER_KW, DataSource
 from eplugin.measured.reader import Channel, Recording, listed
 from eplugin.measured.spelling import plain, words
 
@@ -22,7 +22,7 @@ _NAMES = {
     "pv": r"\bpv\b|solar|generat|generaci|produ[ckz]|yield|erzeug|ertrag|geracao|gerada|opwek|photovolt|fotovolt"
     r"|ac system output|\be total\b|\btotwhout",
     "load": r"\bload\b|consum|consomm|\bcons\b|usage|demand|verbrauch|verbruik|forbruk|forbrug|kulutus"
-    r"|^(home|house)\b",
+    r"|^(home|house|electricity)\b",
 }
 _BATTERY = re.compile(r"batter|bateria|charg|powerwall|speicher|\bsoc\b")
 _NO_FLOW = re.compile(
@@ -49,6 +49,8 @@ def _role_of(channel: Channel) -> str | None:
 def _candidates(recording: Recording, role: str, taken: list[Channel]) -> list[list[Channel]]:
     """The rival readings of a role. One reading can be equal columns, registers that take turns, rates or phases."""
     found = [c for c in recording.channels if c not in taken and _role_of(c) == role and recording.has_values(c)]
+    if any(c.unit in ENERGY_KWH for c in recording.channels):
+        found = [c for c in found if c.unit not in POWER_KW or "demand" not in words(c.name)]
     if len(found) > 1 and recording.take_turns(found):
         return [found]
     found = [channel for channel in found if channel.unit] or found
@@ -126,12 +128,10 @@ def _only_load(recording: Recording, taken: list[Channel]) -> list[Channel]:
         readings = recording.readings(free[0])
         whole_days = (readings.end - readings.start).sum() > 0.9 * (readings.end[-1] - readings.start[0])
         rising = (np.diff(readings.values) >= 0).mean() > 0.9 if len(readings.values) > 1 else False
-        if (
-            whole_days
-            and not rising
-            and (readings.values > 0).mean() > 0.9
-            and readings.end[0] - readings.start[0] <= 3600
-        ):
+        step = readings.end[0] - readings.start[0]
+        if whole_days and not rising and (readings.values > 0).mean() > 0.9 and (step <= 3600 or step > 20 * 86400):
+            if step > 3600:
+                recording.notes.warn(f"{free[0].name!r} is taken for the load. If it is PV, name it with --pv.")
             return free
     raise InputError(
         f"the names do not say which flow each column holds: {listed(free)}",

@@ -94,6 +94,15 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", plain(name)))
 
 
+def month_in(cell: str, *, number: bool = False) -> tuple[int, int] | None:
+    """The month and the year (0 for none) of a cell such as "Março" or "Jan-24"; with `number`, also of "3"."""
+    text = plain(cell)
+    if number and re.fullmatch(r"0?[1-9]|1[0-2]", text):
+        return int(text), 0
+    found = re.fullmatch(rf"(?:(\d{{4}})\W*)?{_NAME}(?:(?: de)?\W*(\d{{4}}|\d\d))?", text)
+    return (MONTHS[found["name"]], int(found[1] or found[3] or 0)) if found else None
+
+
 def unit_in(name: str) -> str | None:
     """The unit of power or energy that a column's name states. Units such as W/m² and EUR/MWh are not that."""
     text = re.sub(r"(?<![^\W_])(?:(k)[ _]?|(m)[ _]?(?=wh))?w(?:[-·. _]?(h))?(?![^\W_])", r"\1\2w\3", plain(name))

@@ -32,9 +32,10 @@ TYPICAL_YEAR = 2017
 _START = re.compile(r"\b(start\w*|from|begin\w*|von|van|inicio|desde|debut|fran)\b")
 _END = re.compile(r"\b(end|ends|ending|ended|end(time|date)|until|to|bis|tot|ende|fim|fin|hasta|till|slut\w*)\b")
 _WHEN = re.compile(r"date|time|stamp|datum|zeit|\b(data|fecha|tid|epoch|start|day|ts|column 1)\b")
-_PARTS = {
-    "year": r"year|yr|ano|jahr|ar|annee",
-    "month": r"month|mo|mes|monat|manad|mois",
+_DAYS = re.compile(r"((billing|billed|bill|service|number of|no of|n de) )?(days|dias|dagar|tage|dagen|jours)\b.*")
+PARTS = {
+    "year": r"year|yr|ano|jahr|ar|annee|jaar|anno",
+    "month": r"month|mo|mes|monat|manad|mois|maand|mese",
     "day": r"day|dy|dia|tag|dag|jour",
     "hour": r"(hour|hr|he|hora|stunde|timme|heure|uur|time|zeit|uhrzeit|tid)( .*)?",
     "minute": r"minute|min|minuto",
@@ -68,22 +69,32 @@ class Stamps:
     """The time of day, where it runs to 24:00 or beyond."""
 
 
-def find_time_columns(table: Table) -> TimeColumns:
-    """A date with or without a time beside it; two of them; or columns for month, day and hour."""
+def _dates_and_parts(table: Table) -> tuple[list[int], dict[str, int]]:
     names, kinds = [words(name) for name in table.layout.names], table.layout.kinds
     numbers = [column for column, kind in enumerate(kinds) if kind == "number"]
-    parts = {part: n for part, pattern in _PARTS.items() for n in numbers[::-1] if re.fullmatch(pattern, names[n])}
+    parts = {part: n for part, pattern in PARTS.items() for n in numbers[::-1] if re.fullmatch(pattern, names[n])}
     dates = [column for column, kind in enumerate(kinds) if kind == "date"]
-    times = [column for column, kind in enumerate(kinds) if kind == "time"]
     if not dates and not {"month", "day"} <= parts.keys():
         dates = [n for n in numbers if _WHEN.search(names[n]) and _number_scale(table.cells(n))]
-        parts = {part: column for part, column in parts.items() if column not in dates}
-        if not dates:
-            raise InputError(
-                f"no column holds dates. The first row of data begins {', '.join(table.sample[0][:3])[:60]!r}",
-                file=table.path,
-                remedy="Write stamps like 2024-01-31 13:00, or give columns named month, day and hour.",
-            )
+    return dates, {part: column for part, column in parts.items() if column not in dates}
+
+
+def has_dates(table: Table) -> bool:
+    """Whether a column holds dates, or two hold months and days."""
+    dates, parts = _dates_and_parts(table)
+    return bool(dates) or {"month", "day"} <= parts.keys()
+
+
+def find_time_columns(table: Table) -> TimeColumns:
+    """A date with or without a time beside it; two of them; or columns for month, day and hour."""
+    if not has_dates(table):
+        raise InputError(
+            f"no column holds dates. The first row of data begins {', '.join(table.sample[0][:3])[:60]!r}",
+            file=table.path,
+            remedy="Write stamps like 2024-01-31 13:00, or give a year of 8,760 hours or 35,040 quarter hours.",
+        )
+    names, (dates, parts) = [words(name) for name in table.layout.names], _dates_and_parts(table)
+    times = [column for column, kind in enumerate(table.layout.kinds) if kind == "time"]
     # A date that hardly changes (an export date, a billing month) is not the stamp.
     variety = {column: len(set(table.cells(column))) for column in dates}
     dates = [column for column in dates if 4 * variety[column] >= max(variety.values())]
@@ -146,6 +157,11 @@ def read_stamps(table: Table, where: TimeColumns, cells: dict[int, Texts], optio
     if not marks and options.stamps != "start" and _are_month_ends(clock):
         notes.decide("Each date is the last of its month, and stands for that month.")
         clock, marks = clock + DAY, "end"
+    elif length is None and marks != "start" and options.stamps != "start" and _are_reading_days(clock):
+        marks, days_column = "end", next((n for n in cells if _DAYS.fullmatch(words(table.layout.names[n]))), None)
+        if days_column is not None and ((billed := _whole(cells[days_column])[pick]) > 0).all():
+            notes.decide(f"Each date ends a bill of the days in {table.layout.names[days_column]!r}.")
+            clock, length, marks = clock - billed * DAY, billed * DAY, "start"
     offset = offset[pick]
     if (offset == NONE).any() and (offset != NONE).any():
         place = table.place(int(rows[(offset == NONE).argmax()]))
@@ -158,6 +174,15 @@ def read_stamps(table: Table, where: TimeColumns, cells: dict[int, Texts], optio
 def _are_month_ends(clock: Ints) -> bool:
     after = (clock[:1000] + DAY).astype("datetime64[s]")
     return bool(clock[0] != clock[-1] and (after == after.astype("datetime64[M]")).all())
+
+
+def _are_reading_days(clock: Ints) -> bool:
+    """Whether the dates are weeks apart, and not the firsts of months: then each ends a bill."""
+    if not 1 < len(clock) <= 1000:
+        return False
+    days = np.unique(clock).astype("datetime64[s]")
+    firsts = days.astype("datetime64[D]") == days.astype("datetime64[M]")
+    return bool(len(days) > 1 and np.median(np.diff(days).astype(np.int64)) > 20 * DAY and not firsts.all())
 
 
 def _lengths(clock: Ints, end_days: Ints, end_seconds: Ints) -> Ints | None:

@@ -8,7 +8,9 @@ import io
 import re
 import warnings
 import zipfile
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +60,14 @@ class Table:
         """Where a data row is, for a message."""
         line = f"line {self.first_line + row // self.rows_a_line}"
         return line if column is None else f"{line}, column {self.layout.names[column]!r}"
+
+    def rewritten(self, header: list[str], rows: Iterable[Iterable[object]]) -> Table | None:
+        """A table of other columns in place of this one, with its preamble and its line numbers."""
+        table = from_rows(self.path, chain([header], rows), self.separator)
+        if table is None:
+            return None
+        layout = replace(table.layout, preamble=self.layout.preamble)
+        return replace(table, layout=layout, first_line=self.first_line)
 
     def read(self, text: set[int], numbers: set[int], decimal: str = ".") -> dict[int, npt.NDArray[Any]]:
         """Whole columns. One of `numbers` comes as floats if every cell is a plain number or empty, else as text."""
@@ -156,6 +166,13 @@ def _as_utf8(path: Path, data: bytes) -> tuple[bytes, str]:
     return data, encoding.removesuffix("-sig").upper().replace("CP", "Windows-")
 
 
+def from_rows(path: Path, rows: Iterable[Iterable[object]], separator: str = ",") -> Table | None:
+    """The table in these rows of cells."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(rows)
+    return from_text(path, text.getvalue().encode(), [separator])
+
+
 def from_text(path: Path, data: bytes, separators: list[str]) -> Table | None:
     """The likeliest table in UTF-8 text, with one of these separators."""
     lines = data[:_HEAD_BYTES].split(b"\n")
@@ -216,10 +233,8 @@ def _from_workbook(path: Path, sheet: str | None) -> tuple[Table, str]:
             hint = did_you_mean(sheet, workbook.sheet_names) or f"It has: {', '.join(workbook.sheet_names)}."
             raise InputError(f"there is no sheet {sheet!r}", file=path, remedy=hint)
         for name in names:
-            text = io.StringIO()
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            csv.writer(text, lineterminator="\n").writerows(map(_cell_text, row) for row in rows)
-            if table := from_text(path, text.getvalue().encode(), [","]):
+            if table := from_rows(path, (map(_cell_text, row) for row in rows)):
                 tables[name] = table
     except (CalamineError, zipfile.BadZipFile):
         cause = "this is not a spreadsheet that can be opened"

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from eplugin.core.errors import InputError
 from eplugin.core.notes import Notes
 from eplugin.measured.spelling import kind, unit_in
-from eplugin.measured.table import Table, from_text
+from eplugin.measured.table import Table
 
 LIMIT_CELLS = 6_000_000
 _FEWEST_TIMES = 12
@@ -30,17 +29,16 @@ def one_row_a_time(table: Table, notes: Notes) -> Table:
         times[max(times)] = "24:00"
     others = [n for n in range(len(names)) if n not in times and table.layout.kinds[n] in ("date", "text")]
     unit = unit_in(names[min(times)])
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=table.separator, lineterminator="\n")
-    writer.writerow([*(names[n] for n in others), "time of day", f"value [{unit}]" if unit else "value"])
     columns = table.read(set(range(len(names))), set())
-    for row in range(len(columns[0])):
-        cells = [" ".join(columns[n][row].split()) for n in others]
-        dated = any(kind(cell) == "date" for cell in cells)
-        writer.writerows([*cells, label, columns[n][row]] if dated else cells for n, label in times.items())
-    long = from_text(table.path, text.getvalue().encode(), [table.separator])
-    if long is None:
+
+    def rows() -> Iterator[list[str]]:
+        for row in range(len(columns[0])):
+            cells = [" ".join(columns[n][row].split()) for n in others]
+            dated = any(kind(cell) == "date" for cell in cells)
+            yield from ([*cells, label, columns[n][row]] if dated else cells for n, label in times.items())
+
+    header = [*(names[n] for n in others), "time of day", f"value [{unit}]" if unit else "value"]
+    if (long := table.rewritten(header, rows())) is None:
         return table
     notes.decide(f"Each row is a day, with {len(times)} columns for its times.")
-    layout = replace(long.layout, preamble=table.layout.preamble)
-    return replace(long, layout=layout, first_line=table.first_line, rows_a_line=len(times))
+    return replace(long, rows_a_line=len(times))

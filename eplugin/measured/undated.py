@@ -1,0 +1,92 @@
+"""Tables without dates: bills by the month's name or number, and bare profiles of a year."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from eplugin.core.errors import InputError
+from eplugin.core.notes import Notes
+from eplugin.measured.spelling import month_in, words
+from eplugin.measured.stamps import PARTS, TYPICAL_YEAR, has_dates
+from eplugin.measured.table import Table, Texts
+
+_STEPS_A_DAY = (24, 48, 96, 144, 288, 1440)
+_MOST_MONTHS = 290
+
+
+def with_dates(table: Table, year: int | None, notes: Notes) -> Table:
+    """Such a table with a column of dates. Any other table is given back as it is."""
+    if has_dates(table):
+        return table
+    columns = table.read(set(range(len(table.layout.names))), set())
+    found = _months(table, columns, year, notes) or _profile(table, columns, year, notes)
+    if found is None:
+        return table
+    dates, used = found
+    kept = [n for n in sorted(columns) if n not in used]
+    header = ["date", *(table.layout.names[n] for n in kept)]
+    return table.rewritten(header, zip(dates, *(columns[n] for n in kept), strict=True)) or table
+
+
+def _named(table: Table, part: str) -> int | None:
+    return next((n for n, name in enumerate(table.layout.names) if re.fullmatch(PARTS[part], words(name))), None)
+
+
+def _months(
+    table: Table, columns: dict[int, Texts], year: int | None, notes: Notes
+) -> tuple[list[str], set[int]] | None:
+    """The first day of each row's month. Without years, the months run on from the first one's year."""
+    if len(columns[0]) > _MOST_MONTHS:
+        return None
+    for column, cells in columns.items():
+        found = [month_in(cell, number=column == _named(table, "month")) for cell in cells]
+        rows = [row for row, month in enumerate(found) if month]
+        if len(rows) > max(1, sum(bool(cell.strip()) for cell in cells) / 2):
+            break
+    else:
+        return None
+    months, years = (np.array(part) for part in zip(*filter(None, found), strict=True))
+    steps = np.diff(months) % 12
+    if np.median(steps) == 0:
+        return None  # days or hours within months
+    used = {column}
+    if (own := _named(table, "year")) is not None:
+        years = pd.to_numeric(pd.Series(columns[own][rows]), errors="coerce").ffill().fillna(0).to_numpy()
+        used.add(own)
+    if not all(years):
+        count = np.r_[0, np.cumsum(steps - 12 * (np.median(steps) > 6))]
+        count = count - count.min() + months[count.argmin()] - 1
+        years = (year or TYPICAL_YEAR) + count // 12
+        notes.decide(f"The months have no year, so they start in {min(years)}; --year chooses another year.")
+    dates = list(cells)
+    for row, month, its_year in zip(rows, months, years, strict=True):
+        dates[row] = f"{int(its_year) + 2000 * (its_year < 100)}-{month:02}-01"
+    return dates, used
+
+
+def _profile(
+    table: Table, columns: dict[int, Texts], year: int | None, notes: Notes
+) -> tuple[list[str], set[int]] | None:
+    """The start of each row, where there are just as many as a year has hours, quarter hours or the like."""
+    numbers = {
+        n: pd.to_numeric(pd.Series(cells).str.replace(",", "."), errors="coerce") for n, cells in columns.items()
+    }
+    rows = int(max(np.flatnonzero(values.notna()).max(initial=-1) for values in numbers.values())) + 1
+    rows -= bool(re.match(r"total|sum", words(columns[0][rows - 1])))
+    days, steps = next(((d, s) for d in (365, 366) for s in _STEPS_A_DAY if d * s == rows), (0, 0))
+    if not days:
+        return None
+    year = year or TYPICAL_YEAR - (days == 366)
+    starts = pd.date_range(f"{year}", f"{year + 1}", freq=f"{1440 // steps}min", inclusive="left")
+    starts = starts if days == 366 else starts[(starts.month != 2) | (starts.day != 29)]
+    if len(starts) != rows:
+        cause = f"its {rows:,} rows have no dates and fill a leap year, which {year} is not"
+        raise InputError(cause, file=table.path, remedy="Choose another with --year.")
+    notes.decide(f"The {rows:,} rows have no dates, so they are a year from 1 January {year}; --year chooses another.")
+    times = {_named(table, part) for part in PARTS} - {None}
+    counts = {n for n, values in numbers.items() if (values[:rows].diff()[1:] == 1).all()}
+    dates = np.datetime_as_string(starts.to_numpy(), "m").tolist()
+    return dates + [""] * (len(columns[0]) - rows), {n for n in columns if n in times or n in counts}
