@@ -38,7 +38,7 @@ class MoneyFigures(Record):
     tariff: str
     bill_without_pv: float | None
     bill_with_pv: float | None
-    saving: float
+    saving: float | None
     investment: float | None
     npv: float | None
     irr: float | None
@@ -63,6 +63,9 @@ class Appraisal(MoneyFigures):
     """Why each figure that is null does not exist."""
     credits_kwh: Credits | None
     """Under net metering."""
+    bill_without_battery: float | None = None
+    battery_saving: float | None = None
+    """Where the data has only import and export, and the study adds a battery. Lifetime figures are then its own."""
     billed_days: float = 365
     first_simple_payback_years: float | None = None
     """When the balance first turns positive, which later costs may undo."""

@@ -52,15 +52,15 @@ def price(case: Case, economics: Economics) -> Statement:
     """The bills and lifetime figures of an equipped case."""
     from eplugin.economics.appraise import assess
 
-    return assess(
-        case.flows,
-        economics,
-        pv_kwp=case.pv_kwp,
-        battery_kwh=case.study.battery_kwh,
-        rematch=partial(rematched, case, repeats=economics.years),
-        read_prices=read_prices,
-        baseline=case.baseline,
-    )
+    appraise = partial(assess, battery_kwh=case.study.battery_kwh, read_prices=read_prices)
+    if case.unknown:
+        from eplugin.results.grid_meter import price_grid_meter
+
+        assert case.unequipped is not None
+        before = _operated(case.unequipped, case.study.model_copy(update={"battery": None}))
+        return price_grid_meter(appraise, case.flows, before if case.study.battery_kwh else None, economics)
+    rematch = partial(rematched, case, repeats=economics.years)
+    return appraise(case.flows, economics, pv_kwp=case.pv_kwp, rematch=rematch, baseline=case.baseline)
 
 
 def read_prices(*arguments: Any, **options: Any) -> pd.Series[float]:

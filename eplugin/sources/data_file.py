@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from eplugin.core.errors import InputError
-from eplugin.core.flows import column, match, starts
+from eplugin.core.flows import Floats, column, match, starts
 from eplugin.core.folder import is_result_folder, load_folder
 from eplugin.core.notes import Code, Notes
 from eplugin.core.pv import PVSystem
@@ -22,6 +22,7 @@ from eplugin.measured.energy import day_limits
 from eplugin.measured.source import read_measurements
 from eplugin.solar.source import load_weather
 from eplugin.sources.case import METERED, Case
+from eplugin.sources.data_behind_meter import pv_behind
 from eplugin.sources.earlier_result import earlier_case
 from eplugin.sources.engine_output import DEFAULT_YEAR, find_outputs, read_engine_flows
 
@@ -29,7 +30,9 @@ if TYPE_CHECKING:
     from eplugin.solar.epw import Weather
 
 
-def read_case(source: DataSource, *, pv: PVSystem | None = None, weather: str | None = None) -> Case:
+def read_case(
+    source: DataSource, *, pv: PVSystem | None = None, weather: str | None = None, sizing: bool = False
+) -> Case:
     """Read a source. With `pv` and `weather` the PV is modelled; `pv` alone gives the size of the measured system."""
     if weather and not pv:
         raise InputError("the weather is for modelling PV, which has no size", remedy="Give --pv-kwp too.")
@@ -45,7 +48,7 @@ def read_case(source: DataSource, *, pv: PVSystem | None = None, weather: str | 
         if site and pv:
             data = _with_modelled_pv(data, site, pv, source)
     else:
-        data = _from_meter_file(source, site, pv)
+        data = _from_meter_file(source, site, pv, sizing)
     if pv and not site and (not data.flows["pv_kwh"].any() or "pv" in data.unknown):
         raise InputError(
             "the data has no PV, and modelling it needs weather", file=source.file, remedy="Give -w WEATHER."
@@ -98,7 +101,7 @@ def _keeps_southern_summer(start: pd.DatetimeIndex) -> bool:
     )
 
 
-def _from_meter_file(source: DataSource, site: Weather | None, pv: PVSystem | None) -> Case:
+def _from_meter_file(source: DataSource, site: Weather | None, pv: PVSystem | None, sizing: bool) -> Case:
     notes = Notes()
     measured = read_measurements(source, notes, modelled_pv=site is not None)
     table = measured.table
@@ -107,20 +110,34 @@ def _from_meter_file(source: DataSource, site: Weather | None, pv: PVSystem | No
     )
     extra = {}
     if site and pv:
-        if "load" not in table and ("imported" not in table or ("exported" in table and table["exported"].any())):
-            cause = "modelled PV needs the load, which this data does not give"
-            raise InputError(cause, file=source.file, remedy="Name its column with --load.")
         data, output = _model_pv(data, site, pv, source)
-        load = table["load" if "load" in table else "imported"].to_numpy()
-        table = data.flows.filter(["hours", "cooling"]).assign(load=load, pv=output["pv_kwh"])
         extra = {POA_COLUMN: output[POA_COLUMN]}
     try:
+        table = _beside_pv(data, column(output, "pv_kwh"), sizing) if extra else table
         flows, unknown = balance(table, source.cooling_cop, notes)
     except InputError as error:
         raise InputError(error.cause, file=source.file, remedy=error.remedy) from None
     given = METERED.intersection(table.columns) | ({"imported", "exported"} if "net" in table else set())
     given = METERED if {"load", "pv"} <= given or len(given) > 2 else given
     return replace(data, flows=flows.assign(**extra) if extra else flows, unknown=unknown, given=given - unknown)
+
+
+def _beside_pv(data: Case, pv_kwh: Floats, sizing: bool) -> pd.DataFrame:
+    """The measurements with modelled PV: added to a load, or the one that made a grid meter's export."""
+    table = data.flows
+    if "net" in table:
+        table = table.assign(imported=table["net"].clip(lower=0), exported=(-table["net"]).clip(lower=0))
+    if "load" not in table and "imported" not in table:
+        cause = "modelled PV needs the load, or import and export, which this data does not give"
+        raise InputError(cause, remedy="Name their columns with --load, or --import and --export.")
+    if "load" in table or "exported" not in table or not table["exported"].any():
+        return table.filter(["hours", "cooling"]).assign(load=table.get("load", table.get("imported")), pv=pv_kwh)
+    if sizing:
+        raise InputError(
+            "this meter has PV behind it, so it does not give the load that a sweep needs",
+            remedy="Analyse it with the weather and the installed size, then sweep that result folder without weather.",
+        )
+    return table.filter(["hours", "cooling", "imported", "exported"]).assign(pv=pv_behind(table, pv_kwh, data.notes))
 
 
 def _model_pv(data: Case, site: Weather, pv: PVSystem, source: DataSource) -> tuple[Case, pd.DataFrame]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from eplugin.core.errors import InputError
 from eplugin.core.flows import starts
@@ -18,20 +20,24 @@ from eplugin.sources.data_file import check_apart, in_standard_time, read_case
 from eplugin.study.study_file import Study
 
 
-def data_case(study: Study) -> Case:
-    """The flows of a study's data, checked to be fit for its battery, export limit and economics."""
+def data_case(study: Study, *, sizing: bool = False) -> Case:
+    """The flows of a study's data, checked to be fit for its battery, export limit and economics.
+
+    With `sizing` the study's PV only stands for those of a sweep, so it tells nothing of what is behind the meter.
+    """
     assert study.data
     source = study.data if study.data.year or not study.year else study.data.model_copy(update={"year": study.year})
     check_apart(source.file, study.output)
-    data = _on_the_tariff_s_clock(read_case(source, pv=study.pv, weather=study.weather), source, study)
+    read = partial(read_case, pv=study.pv, weather=study.weather, sizing=sizing)
+    data = _on_the_tariff_s_clock(read, source, study)
     battery, coarse = study.built_battery, is_coarse(data.flows)
     if (battery or study.grid.export_limit_kw is not None) and (coarse or data.unknown & GRID):
         cause = "a battery or an export limit needs import and export, or load and PV, in intervals of an hour or less"
         raise InputError(cause, file=source.file, remedy="Leave it out, or use such data.")
     if battery and data.flows["charge_kwh"].any():
         raise InputError("these flows already have a battery", file=source.file, remedy="Leave out --battery-kwh.")
-    if study.economics and data.unknown:
-        cause = f"bills need every flow, and this data does not give: {', '.join(sorted(data.unknown))}"
+    if study.economics and data.unknown & GRID:
+        cause = f"bills need import and export, and this data does not give: {', '.join(sorted(data.unknown & GRID))}"
         raise InputError(
             cause, file=source.file, remedy="Add the PV, import or export that is lacking, or leave out prices."
         )
@@ -42,8 +48,9 @@ def data_case(study: Study) -> Case:
     return replace(data, study=study.with_grid_kw(data.grid_kw), name=source.file.name)
 
 
-def _on_the_tariff_s_clock(data: Case, source: DataSource, study: Study) -> Case:
+def _on_the_tariff_s_clock(read: Callable[[DataSource], Case], source: DataSource, study: Study) -> Case:
     """Data that names no zone is in that of the tariff or the battery, whose hours would otherwise be misplaced."""
+    data = read(source)
     zones = [tariff.time_zone for tariff in tariffs_of(study.economics).values()] if study.economics else []
     name = next(filter(None, [*zones, study.battery and study.battery.tz]), None)
     if data.zone_known or name is None:
@@ -59,7 +66,7 @@ def _on_the_tariff_s_clock(data: Case, source: DataSource, study: Study) -> Case
         )
         return data
     if start.tz and start.tz.utcoffset(None) is not None and not is_result_folder(source.file):
-        data = read_case(source.model_copy(update={"tz": str(name)}), pv=study.pv, weather=study.weather)
+        data = read(source.model_copy(update={"tz": str(name)}))
     elif not study.weather:
         data = in_standard_time(data, standard_offset(zone, start[0].year))
     data.notes.decide(f"The data names no time zone, so it is taken to be in that of the tariff, {name}; see --tz.")

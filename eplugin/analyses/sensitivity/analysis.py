@@ -45,9 +45,16 @@ def check_sensitivity(study: Study) -> Economics:
     return economics
 
 
+def _with_every_flow(case: Case) -> Case:
+    if case.unknown:
+        cause = "a sensitivity study needs the load and the PV, which this data does not give"
+        raise InputError(cause, remedy="Add the PV, measured or modelled.")
+    return equip(case)
+
+
 def sensitivity_outcome(case: Case, *, simulated: bool) -> Outcome[SensitivitySummary]:
     """The outcome of the `sensitivity` command."""
-    case, study = equip(case), case.study
+    case, study = _with_every_flow(case), case.study
     priced = price(case, check_sensitivity(study))
     if priced.summary.npv is None:
         raise InputError(f"there are no lifetime figures to vary: {priced.summary.reasons['npv']}.")
@@ -73,7 +80,7 @@ def add_sensitivity(outcome: Outcome[Assessment], case: Case) -> None:
     if summary.economics is None or summary.economics.npv is None:
         summary.warnings.append("There is no sensitivity study, since there are no lifetime figures.")
     else:
-        summary.sensitivity = _findings(equip(case), outcome.tables, summary.warnings)
+        summary.sensitivity = _findings(_with_every_flow(case), outcome.tables, summary.warnings)
 
 
 def _findings(case: Case, tables: dict[str, pd.DataFrame], warnings: list[str]) -> SensitivityFindings:

@@ -106,7 +106,7 @@ def measured_basis(study: Study, sweep: Sweep) -> Basis:
         raise InputError("the weather is for modelling PV, which has no size", remedy="Give --pv-kwp too.")
     assert study.data
     stand_in = pv_of(None, {"pv_kwp": 1})
-    data = data_case(study.model_copy(update={"pv": stand_in}) if study.weather else study)
+    data = data_case(study.model_copy(update={"pv": stand_in}) if study.weather else study, sizing=True)
     flows, file = data.flows, study.data.file
     if is_coarse(flows) or data.unknown:
         cause = "a sweep needs the load and the PV in intervals of an hour or less, and this data does not give them"

@@ -58,10 +58,12 @@ def money_tiles(economics: Appraisal | None) -> list[Tile]:
     if not economics:
         return []
     currency, days = economics.currency, economics.billed_days
-    before, after = economics.bill_without_pv, economics.bill_with_pv
+    (thing, before, saving), after = money_tables.saving_of(economics), economics.bill_with_pv
     bills = "" if before is None or after is None else f"a bill of {money_text(after)} in place of {money_text(before)}"
-    label = "Saving in the first year" if days >= 363.5 else f"Saving in {days:.4g} days"
-    tiles = [Tile(label, money_text(economics.saving, currency), bills)]
+    span = "in the first year" if days >= 363.5 else f"in {days:.4g} days"
+    if saving is None:
+        return [] if after is None else [Tile(f"Bill {span}", money_text(after, currency))]
+    tiles = [Tile(f"{'Saving' if thing == 'PV' else 'Battery saving'} {span}", money_text(saving, currency), bills)]
     if economics.npv is None:
         return tiles
     years, rate = economics.terms.years, economics.terms.discount_rate
@@ -90,7 +92,8 @@ def money_verdict(economics: Appraisal) -> tuple[str, bool | None]:
     """Whether the investment pays, in a sentence, and whether that is good news."""
     currency, npv = economics.currency, economics.npv
     if npv is None:
-        return f"The saving is {money_text(economics.saving, currency)}.", None
+        saving = economics.saving
+        return f"The saving is {'unknown' if saving is None else money_text(saving, currency)}.", None
     years, rate = economics.terms.years, economics.terms.discount_rate
     worth = f"its net present value over {years} years at {100 * rate:g} % is {money_text(npv, currency)}"
     return f"The investment {'pays' if npv >= 0 else 'does not pay'}: {worth}.", npv >= 0
@@ -110,10 +113,10 @@ def _bills(economics: Appraisal, tables: Tables) -> Iterator[Block]:
     if len(billed := tables.get("bills", ())) < 2:
         return
     table, x, months = plot.by_month(billed)  # type: ignore[arg-type]
-    traces = [
-        plot.bars("Without PV", x, table["bill_without_pv"], plot.FAINT),
-        plot.bars("With PV", x, table["bill_with_pv"], plot.MAIN),
-    ]
+    thing, before, _ = money_tables.saving_of(economics)
+    traces = [plot.bars("As metered" if before is None else f"With {thing}", x, table["bill_with_pv"], plot.MAIN)]
+    if before is not None:
+        traces.insert(0, plot.bars(f"Without {thing}", x, table[f"bill_without_{thing.lower()}"], plot.FAINT))
     note = f"{economics.tariff_title or economics.tariff}."
     note += " A bill below zero is income." * bool((table["bill_with_pv"] < 0).any())
     yield Chart("bills", "Monthly bills", note, plot.figure(traces, months, money_axis("Bill", economics.currency)))

@@ -85,25 +85,32 @@ def assumptions_text(given: Assumptions) -> str:
     return f"Assumes {', '.join(parts)}, and {f'replacements in year {years}' if years else 'no replacements'}."
 
 
+def saving_of(money: Appraisal) -> tuple[str, float | None, float | None]:
+    """What the saving is due to, the bill without that, and the saving."""
+    if money.battery_saving is None:
+        return "PV", money.bill_without_pv, money.saving
+    return "battery", money.bill_without_battery, money.battery_saving
+
+
 def bills(summary: Appraisal) -> Table:
     days = summary.billed_days
     span = "First year" if days >= 363.5 else "One day" if days == 1 else f"{days:.4g} days"
     heading = f"{span} under {summary.tariff}"
-    saving = f"{summary.saving:z,.2f}"
+    thing, before, saved = saving_of(summary)
+    saving = "" if saved is None else f"{saved:z,.2f}"
     if summary.bill_parts is None:
         return table([heading, summary.currency], [("Saving", saving)])
-    cases = summary.bill_parts["without_pv"], summary.bill_parts["with_pv"]
+    cases = [summary.bill_parts[name] for name in (f"without_{thing.lower()}", "with_pv") if name in summary.bill_parts]
     rows = [
         (label, *(f"{case[part] * (-1 if part == 'export_income' else 1):z,.2f}" for case in cases))
         for part, label in BILL_PARTS.items()
         if any(case[part] for case in cases)
     ]
-    rows += [
-        ("Bill", f"{summary.bill_without_pv:z,.2f}", f"{summary.bill_with_pv:z,.2f}"),
-        ("Saving", "", saving),
-    ]
+    rows += [("Bill", *(f"{bill:z,.2f}" for bill in (before, summary.bill_with_pv) if bill is not None))]
+    rows += [("Saving", "", saving)] * bool(saving)
     note = "" if summary.npv is not None else f"No investment figures: {summary.reasons['npv']}."
-    return table([heading, *(f"{case} PV, {summary.currency}".strip(", ") for case in ("Without", "With"))], rows, note)
+    titles = [f"Without {thing}", f"With {thing}"] if saving else ["As metered"]
+    return table([heading, *(f"{title}, {summary.currency}".strip(", ") for title in titles)], rows, note)
 
 
 def investment(money: Appraisal) -> Iterator[Table]:
@@ -126,7 +133,7 @@ def cash_flow(money: Appraisal) -> Iterator[Table]:
 def tariffs(money: Appraisal) -> Iterator[Table]:
     if compared := money.comparison:
         names = [name for name in _COMPARED if any(one.value_of(name) is not None for one in compared)]
-        if "bill_with_pv" in names:
+        if {"bill_with_pv", "saving"} <= set(names):
             names.remove("saving")  # the table must fit 80 columns
         rows = [(one.tariff, *(number_text(name, one.value_of(name)) for name in names)) for one in compared]
         yield table(
