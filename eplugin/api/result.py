@@ -130,7 +130,7 @@ class Result:
         from eplugin.report.document import report_html
 
         try:
-            self.folder = save_folder(self._written, folder, report_html(self._outcome))
+            self.folder = save_folder(self._written, folder, report_html(self._written))
         except KeptBesideError as error:
             self.summary["warnings"].append(str(error))
             self.folder = error.kept

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eplugin.core.folder import REPORT, Outcome
+from eplugin.core.records import Json
 from eplugin.report import terminal
 from eplugin.report.blocks import Answer, Block, Chart, Layout, Notes
 from eplugin.report.html import figure_json, notebook_html, page_html
@@ -16,6 +17,7 @@ from eplugin.report.layouts import of_compare, of_flows, of_sweep
 from eplugin.report.plot import titled
 from eplugin.report.wording import file_name
 from eplugin.results.assessment import Summary
+from eplugin.results.summaries import summary_from
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -71,12 +73,12 @@ def _sections(outcome: Outcome[Summary]) -> tuple[dict[str, list[Block]], dict[s
     return {title: blocks for title, blocks in sections.items() if blocks}, figures
 
 
-def report_html(outcome: Outcome[Summary]) -> str | None:
+def report_html(written: Outcome[Json]) -> str | None:
     """The text of report.html, or None if there can be no page. It never raises, so the figures are saved anyway."""
-    summary = outcome.summary
-    if not has_page(summary):
-        return None
     try:
+        outcome = written.with_summary(summary := summary_from(written.summary))
+        if not has_page(summary):
+            return None
         label, notes = _LAYOUTS[summary.kind].label, summary.warnings
         return page_html(label, _titled_answer(outcome), notes, *_sections(outcome), summary.eplugin)
     except Exception as error:

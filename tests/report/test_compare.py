@@ -71,7 +71,7 @@ def test_folders_of_one_name_are_told_apart(tmp_path):
 def test_other_kinds_compare_by_their_main_figures(results, tmp_path):
     eplugin.orient("brasilia", output=tmp_path / "brasilia")
     text = command(results.solar.folder, tmp_path / "brasilia", "-o", tmp_path / "out")
-    assert f"{results.solar.summary['optimum']['tilt']}°" in text and "Best tilt" in text
+    assert f"{results.solar.summary['optimum']['tilt']:g}°" in text and "Best tilt" in text
     assert "Best tilt" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 

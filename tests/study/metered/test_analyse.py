@@ -160,8 +160,8 @@ def test_a_result_is_read_again_but_never_replaced_by_its_own_analysis(tmp_path)
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"weather": MIAMI}, "--pv-kwp"),
-        ({"pv_kwp": 5}, "-w WEATHER"),
+        ({"weather": MIAMI}, "`pv_kwp=`"),
+        ({"pv_kwp": 5}, "`weather=`"),
         ({"cooling": "load"}, "cooling_cop"),
         ({"first_day": "2024-01-01"}, "runs from 2023-03-13"),
         ({"lode": "load"}, "unknown key `lode`"),

@@ -51,7 +51,6 @@ def test_azimuths_pass_through_north():
         ({"tilt": "0:100:50"}, r"tilt\[3\]` is 100"),
         ({"objective": "npw"}, "Did you mean 'npv'"),
         ({"at_most": {"investmnt": 1}}, "Did you mean 'investment'"),
-        ({"house": {"wal_u": [1]}}, "Did you mean 'wall_u'"),
         ({"edits": {FIELD: "0.1:0.3"}}, "give `samples`"),
         ({"tariff": ["a"]}, r"listed in \[economics\]"),
         ({"inverter_kw": 3, "dc_ac_ratio": 1.2}, "not both"),
@@ -88,7 +87,7 @@ def test_a_sweep_that_cannot_be_made_is_refused_before_any_simulation(keys, mess
         (MIAMI, {"battery_kwh": [1, 2]}, "has no size"),
         (MIAMI, {"pv_kwp": 1, "confirm": True}, "needs a model"),
         (MIAMI, {"pv_kwp": 1, "edits": {FIELD: [1, 2]}}, "needs a model"),
-        (MIAMI, {"pv_kwp": 1, "economics": {"buy_price": 1, "capex_per_wp": 1}, "objective": "npv"}, "--extrapolate"),
+        (MIAMI, {"pv_kwp": 1, "economics": {"buy_price": 1, "capex_per_wp": 1}, "objective": "npv"}, "`extrapolate=`"),
     ],
 )
 def test_what_measured_data_cannot_give(fortnight, weather, keys, message):
@@ -117,3 +116,8 @@ def test_a_sample_of_a_grid_repeats_nothing():
     axes = {"wall_u": "0.1:0.3:0.1", "roof_u": "0.1:0.3:0.1"}
     assert len({tuple(each.values()) for each in drawn(house=axes, samples=8)}) == 8
     assert drawn(house=axes, samples=50) == drawn(house=axes)
+
+
+def test_a_misspelt_parameter_of_the_house_gets_its_right_name():
+    with pytest.raises(InputError, match="Did you mean 'wall_u'"):
+        eplugin.sweep("eko-house", MIAMI, house={"wal_u": [1, 2]})
