@@ -42,22 +42,22 @@ def bill(
     billed, ledger = usage.bought_kwh, None
     credit_charge = income = np.zeros(months.days.shape)
     if tariff.compensation.kind == "net_metering":
-        ledger = run_ledger(tariff, months, usage.bought_kwh, usage.sold_kwh)
+        credit_price = _credit_price(tariff.compensation, months, start_year)
+        ledger = run_ledger(tariff, months, usage.bought_kwh, usage.sold_kwh, credit_price)
         billed, income = ledger.billed, ledger.cash
         if tariff.compensation.charge_per_kwh:
-            compensated = all_periods(usage.bought_kwh - billed)
-            credit_charge = compensated * _credit_price(tariff.compensation, months, start_year)
+            credit_charge = all_periods(usage.bought_kwh - billed) * credit_price
     elif tariff.compensation.kind != "none":
         income = _weighted(usage.sold_kwh, tariff.sell_prices)
         income = income if usage.timed_income is None else income + usage.timed_income
 
     energy = _energy(tariff, months, billed)
+    minimum = buy * _short_of_floor(tariff, months, billed, energy + credit_charge if tariff.floor_in_money else None)
     energy = buy * (energy if usage.timed_cost is None else energy + usage.timed_cost)
     demand = buy * _demand(tariff, months, usage.peak_kw)
     fixed = buy * (tariff.fixed_per_month * months.coverage + tariff.fixed_per_day * months.days)
     credit_charge, income = buy * credit_charge, sell * income
     charges = energy + (demand + fixed + credit_charge)
-    minimum = buy * _unused_minimum_kwh(tariff, months, billed)
     if tariff.minimum_per_month or tariff.minimum_per_year:
         # A cash-out, and the income of a meter of its own, are paid apart from the bill.
         owed = charges + minimum - income * (tariff.compensation.kind == "net_billing")
@@ -81,7 +81,7 @@ def _weighted(kwh: Floats, weights: list[float]) -> Floats:
 def _energy(tariff: Tariff, months: Months, billed: Floats) -> Floats:
     """Tiers count the month's use in all periods, and each period takes its share of every tier."""
     periods = list(tariff.periods.values())
-    cost = _weighted(billed, [period.first_price + tariff.tax_per_kwh for period in periods])
+    cost = _weighted(billed, tariff.kwh_prices)
     if tariff.tier_filling == "shared" and any(period.tiers for period in periods):
         total, scale = all_periods(billed), tier_scale(tariff, months)
         divisor = np.where(total > 0, total, 1)
@@ -99,12 +99,12 @@ def _demand(tariff: Tariff, months: Months, peak_kw: Floats | None) -> Floats:
     return cost
 
 
-def _unused_minimum_kwh(tariff: Tariff, months: Months, billed: Floats) -> Floats:
-    """The kWh short of the monthly floor, at the price of the cheapest period."""
+def _short_of_floor(tariff: Tariff, months: Months, billed: Floats, paid: Floats | None) -> Floats:
+    """What lifts the kWh billed, or else the money `paid`, to `minimum_kwh` at the price of the cheapest period."""
     if not tariff.minimum_kwh:
         return np.zeros(months.days.shape)
-    price = min(period.first_price for period in tariff.periods.values()) + tariff.tax_per_kwh
-    return price * np.maximum(tariff.minimum_kwh * months.coverage - all_periods(billed), 0)
+    price, floor = min(tariff.kwh_prices), tariff.minimum_kwh * months.coverage
+    return price * np.maximum(floor - all_periods(billed), 0) if paid is None else np.maximum(price * floor - paid, 0)
 
 
 def _top_up(tariff: Tariff, scale: Floats, owed: Floats) -> Floats:

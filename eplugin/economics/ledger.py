@@ -30,11 +30,14 @@ class Ledger:
     """The imports that no export or credit offset, by [..., year, month, period]."""
 
 
-def run_ledger(tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Floats) -> Ledger:
+def run_ledger(
+    tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Floats, credit_price: Floats | float = 0
+) -> Ledger:
     """Each month, exports offset imports of their own period; then its credits, oldest first; then other periods'.
 
     Oldest first needs no list of credits: those that have left a period's account are always its earliest, so what is
-    older than the limit lapses if the balance exceeds what has been earned since.
+    older than the limit lapses if the balance exceeds what has been earned since. `credit_price` is due on each
+    compensated kWh, by [year, month].
     """
     rules, lead, periods = tariff.compensation, bought_kwh.shape[:-1], bought_kwh.shape[-1]
     count = months.days.size
@@ -44,15 +47,20 @@ def run_ledger(tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Flo
     due, earned = (kwh.reshape(-1, count, periods).transpose(1, 2, 0).copy() for kwh in (bought_kwh, sold_kwh))
     floor = tariff.minimum_kwh * months.coverage.reshape(count, 1)
     dearest_first = np.argsort(tariff.credit_values, kind="stable")[::-1].tolist()
-    room = np.maximum(due.sum(axis=1) - floor, 0)
+    # The room above the floor, and by [month, period] how much of it a compensated kWh takes.
+    worth, takes = np.ones(periods), np.ones((count, periods))
+    if tariff.floor_in_money:
+        worth = np.array(tariff.kwh_prices)
+        takes = np.maximum(worth * takes - np.reshape(credit_price, (-1, 1)), 1e-12)
+    room = np.maximum(worth @ due - floor * worth.min(), 0)
     net_export = earned.sum(axis=1) - due.sum(axis=1) if rules.cash_out_of == "net_surplus" else None
     for period in dearest_first:
         offset = np.minimum(due[:, period], earned[:, period])
         if not rules.nets_below_minimum:
-            offset = np.minimum(offset, room)
+            offset = np.minimum(offset, room / takes[:, [period]])
         due[:, period] -= offset
         earned[:, period] -= offset
-        room = np.maximum(room - offset, 0)
+        room = np.maximum(room - offset * takes[:, [period]], 0)
 
     transfers = _transfers(tariff, dearest_first)
     prices = np.array(tariff.sell_prices)
@@ -66,7 +74,7 @@ def run_ledger(tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Flo
         balance += earned[month]
         for source, target, ratio in transfers[of_year]:
             if np.count_nonzero(balance[source]):
-                _spend(balance[source], due[month, target], room[month], used[month], ratio)
+                _spend(balance[source], due[month, target], room[month], used[month], ratio, takes[month, target])
         if net_export is not None:
             surplus = np.maximum(surplus + net_export[month], 0)
         if of_year + 1 == rules.cash_out_month:
@@ -85,12 +93,12 @@ def run_ledger(tariff: Tariff, months: Months, bought_kwh: Floats, sold_kwh: Flo
     return Ledger(*(one.T.reshape(lead) for one in monthly), due.transpose(2, 0, 1).reshape(*lead, periods))  # type: ignore[call-arg]
 
 
-def _spend(balance: Floats, due: Floats, room: Floats, used: Floats, ratio: float) -> None:
+def _spend(balance: Floats, due: Floats, room: Floats, used: Floats, ratio: float, takes: float) -> None:
     """Spend credits, each worth `ratio` kWh, on what is due. The arrays are changed in place."""
-    offset = np.minimum(due, room)
+    offset = np.minimum(due, room / takes if takes != 1 else room)
     spent = np.minimum(offset, balance * ratio if ratio != 1 else balance, out=offset)
     due -= offset
-    room -= offset
+    room -= np.minimum(offset * takes, room) if takes != 1 else offset
     if ratio != 1:
         spent = np.minimum(offset / ratio, balance)
     balance -= spent

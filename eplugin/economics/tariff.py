@@ -204,6 +204,17 @@ class Tariff(Settings):
         """The export price of each period."""
         return [self.compensation.price if one.sell_price is None else one.sell_price for one in self.periods.values()]
 
+    @property
+    def kwh_prices(self) -> list[float]:
+        """What the first kWh of each period costs."""
+        return [period.first_price + self.tax_per_kwh for period in self.periods.values()]
+
+    @property
+    def floor_in_money(self) -> bool:
+        """Whether `minimum_kwh` stands for a sum, towards which the charge on compensated energy counts."""
+        rules = self.compensation
+        return bool(self.minimum_kwh and rules.charge_per_kwh and not rules.nets_below_minimum)
+
     def period_table(self) -> npt.NDArray[np.int8]:
         """The number of the period at each moment, with the axes of `schedule.applies`."""
         slots, names = slot_starts(self.rules), list(self.periods)

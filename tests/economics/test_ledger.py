@@ -7,9 +7,12 @@ import pytest
 from hypothesis import given, strategies as st
 from pytest import approx
 
+from eplugin.economics.billing import bill
 from eplugin.economics.buckets import Months
+from eplugin.economics.catalogue import load_tariff
 from eplugin.economics.ledger import run_ledger
 from eplugin.economics.tariff import Tariff
+from eplugin.economics.usage import Usage
 from tests.economics.cases import FLAT, PEAK, bill_of, months, net_metering, priced, steps, sun
 
 BY_SEASON = {"periods": {"winter": {"price": 1.0}, "summer": {"price": 2.0, "when": {"months": [5, 6, 7, 8]}}}}
@@ -81,6 +84,35 @@ def test_the_floor_costs_credits_under_ren_687_and_not_under_lei_14300():
     old, new = (priced(flows, name, start_year=2022).summary for name in ("brazil-ren687", "brazil-lei14300"))
     assert (old["bill_with_pv"], old["credits_kwh"]["left"]) == approx((50 * 0.65, 0), abs=0.1)
     assert (new["bill_with_pv"], new["credits_kwh"]["left"]) == approx((50 * 0.95, 50), abs=0.1)
+
+
+def test_fio_b_counts_towards_the_floor_of_lei_14300():
+    assert bill_of(months([400] * 12, [500] * 12), "brazil-lei14300") == approx(720)
+
+
+@given(seed=st.integers(0, 999), scale=st.sampled_from([0.4, 1, 4]))
+def test_lei_14300_follows_its_formula_for_each_design(seed, scale):
+    bought, sold = scale * energies(seed, 2, 3, 12, 1)
+    days, usage = np.full((3, 12), 30.0), dict.fromkeys(("pv_kwh", "self_consumed_kwh", "discharge_kwh"))
+    usage = Usage(bought_kwh=bought, sold_kwh=sold, **usage)
+    found = bill(load_tariff("brazil-lei14300"), Months(0, days / 30, days), usage, start_year=2026)
+    for design in range(2):
+        credits, expected = 0, []
+        for month, (imported, exported) in enumerate(zip(bought[design].ravel(), sold[design].ravel(), strict=True)):
+            fio_b = 0.25 * (0.6, 0.75, 0.9)[month // 12]
+            compensated = min(credits + exported, imported, max(imported - 50, 0) * 0.95 / (0.95 - fio_b))
+            credits += exported - compensated
+            expected.append(max(50 * 0.95, (imported - compensated) * 0.95 + compensated * fio_b))
+        assert found.total[design].ravel() == approx(expected)
+        assert found.ledger.left[design, -1, -1] == approx(credits, abs=1e-9)
+
+
+def test_the_floor_in_money_spends_no_more_credits_than_it_must_across_periods():
+    flows = steps(lambda at: (at.hour >= 18) & (at.hour < 21), sun(10), days=31)
+    tariff = net_metering(PEAK, across_periods="by_value", charge_per_kwh=0.5) | {"minimum_kwh": 100}
+    found = priced(flows, tariff).summary
+    compensated = (93 * 3 - 100 * 1) / (3 - 0.5)
+    assert (found["bill_with_pv"], found["credits_kwh"]["used"]) == approx((100, 3 * compensated))
 
 
 @pytest.mark.parametrize(
