@@ -8,7 +8,7 @@ from eplugin.core.folder import Outcome
 from eplugin.live.plugin import Plugin
 from eplugin.results.assess import assess
 from eplugin.results.assessment import Assessment
-from eplugin.sources.model.simulate import Progress, simulate_study
+from eplugin.sources.model.simulate import Progress, simulate_study, weather_of
 from eplugin.study.study_file import Study
 
 
@@ -28,6 +28,10 @@ def outcome_of(
         from eplugin.sources.data_study import data_case
 
         case = data_case(study)
+    elif study.pv and not study.model:
+        from eplugin.sources.pv_alone import pv_case
+
+        case = pv_case(study, weather_of(study))
     else:
         case = simulate_study(study, plugins=plugins, progress=progress, meanwhile=meanwhile)
     outcome = assess(case)

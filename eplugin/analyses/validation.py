@@ -9,30 +9,29 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from eplugin.analyses.typical_year import irradiation_factors, on_dates_of, with_pv_corrected
+from eplugin.analyses.typical_year import irradiation_factors, with_pv_corrected
+from eplugin.analyses.verdict import QUANTITIES, verdict_of
 from eplugin.core.errors import InputError
 from eplugin.core.flows import starts
 from eplugin.core.folder import Outcome
 from eplugin.core.indices import INDICES, indices, ratio
-from eplugin.core.notes import Code, Notes, counted, without
+from eplugin.core.notes import Code, Notes, duration, without
 from eplugin.core.quantities import GRID, TIMING
 from eplugin.core.totals import Site
 from eplugin.matching.periods import by_period
 from eplugin.measured.balance import is_coarse
-from eplugin.measured.clock import standard_offset
+from eplugin.measured.clock import HOUR, standard_offset
 from eplugin.measured.data_table import Validation
 from eplugin.measured.mistakes import Mistake, time_shift, unit_slip
-from eplugin.measured.scores import align, by_month, scores_by_interval
+from eplugin.measured.scores import align, by_month, on_edges, scores_by_interval, spans
 from eplugin.results.assess import period_of
-from eplugin.results.summaries import AllScores, IndexMiss, SimulatedSide, ValidationSummary
+from eplugin.results.summaries import IndexMiss, SimulatedSide, ValidationSummary
 from eplugin.solar.epw import Weather
 from eplugin.solar.source import load_weather
+from eplugin.sources.calendar_days import hours_of, in_weather, is_weather_of, measured_days, on_dates_of
 from eplugin.sources.case import Case
 from eplugin.sources.data_file import in_standard_time, read_case
 from eplugin.study.study_file import Study
-
-QUANTITIES = {"load": "load", "pv": "PV", "imported": "import", "exported": "export"}
-"""What is scored, and its name in a sentence. Net flow never is: its mean is near zero in a plus-energy building."""
 
 
 def validate_study(study: Study, simulated: Case) -> Outcome[ValidationSummary]:
@@ -50,7 +49,16 @@ def validate_study(study: Study, simulated: Case) -> Outcome[ValidationSummary]:
             cause, file=study.data.file, remedy="Name the columns with --load, --pv, --import or --export."
         )
     weather = load_weather(source) if (source := study.weather or simulated.weather_file) else None
-    typical = _is_typical(settings, measured.flows, simulated.flows, weather, notes)
+    if own_weather := weather is not None and is_weather_of(weather, measured.flows):
+        assert weather
+        simulated = _on_the_weather_s_dates(simulated, weather, notes)
+    typical = _is_typical(settings, measured.flows, simulated.flows, own_weather, notes)
+    other_weather = typical or (weather is not None and not own_weather)
+    if other_weather and not typical and not is_coarse(measured.flows):
+        notes.warn(
+            "The simulation ran on typical weather, whose days are not the measured ones, so its hourly scores are "
+            "worse than the model deserves. Give --typical-year, or simulate with the file of `weather convert`."
+        )
     flows = _on_measured_dates(simulated.flows, measured.flows) if typical else simulated.flows
     flows, extra, lacking = (
         _corrected(flows, measured.flows, settings, weather, notes) if typical else (flows, {}, set())
@@ -68,19 +76,21 @@ def validate_study(study: Study, simulated: Case) -> Outcome[ValidationSummary]:
     scores = {name: {"monthly": each["monthly"]} for name, each in scores.items()} if typical else scores
     pairs = _side_by_side(ours, theirs, names)
     mistakes = likely_mistakes(measured, None if typical else flows, pairs, names)
-    _warn_of_cover(pairs, measured.flows, scores[names[0]]["monthly"].n, notes)
+    if (share := pairs["hours"].sum() / measured.flows["hours"].sum()) < 0.99:
+        notes.warn(f"The simulation covers {share:.1%} of the measured time, and only that is compared.")
     lacking |= (QUANTITIES.keys() - shared) | measured.unknown | simulated.unknown
     lacking |= {"self_consumed"} if not {"load", "pv"} <= shared else set()
     site = replace(simulated, study=study, pv_kwp=study.pv.kwp if study.pv else simulated.pv_kwp).site
-    meets, verdict = verdict_of(scores)
+    verdict = verdict_of(scores, pairs["hours"].sum(), other_weather=other_weather)
     summary = ValidationSummary(
         kind="validate",
         name=study.name or study.data.file.name,
         comparison="typical_year" if typical else "same_period",
         irradiation_corrected=bool(extra),
         period=period_of(pairs),
-        meets_guideline_14=meets,
-        verdict=verdict,
+        meets_guideline_14=verdict.meets,
+        verdict=verdict.words,
+        shortfalls=verdict.shortfalls,
         scores=scores,
         index_errors=_index_errors(measured.flows, flows, site, lacking),
         findings=mistakes,
@@ -121,26 +131,42 @@ def _span(flows: pd.DataFrame) -> str:
     return f"{starts(flows)[0]:%Y-%m-%d} to {starts(flows)[-1]:%Y-%m-%d}"
 
 
+def _on_the_weather_s_dates(simulated: Case, weather: Weather, notes: Notes) -> Case:
+    """A run in measured weather under the dates of that weather, whatever calendar the engine was given."""
+    if weather.several_years or in_weather(simulated.flows, weather).all():
+        return simulated
+    days = pd.DataFrame({"hours": 1.0}, hours_of(measured_days(weather), weather))
+    moved = on_dates_of(simulated.flows.assign(weekday=starts(simulated.flows).day_of_week), days)
+    if (moved := moved[in_weather(moved, weather)]).empty:
+        return simulated
+    if (other := moved["hours"][moved["weekday"] != starts(moved).day_of_week].sum()) and "load" in simulated.given:
+        notes.warn(
+            f"The simulation is laid on the dates of its weather, {_span(moved)}, but ran {duration(other * 3600)} of "
+            "them as other weekdays. That counts as error if the model has a weekly schedule."
+        )
+    return replace(simulated, flows=moved.drop(columns="weekday"))
+
+
 def _is_typical(
-    settings: Validation, measured: pd.DataFrame, simulated: pd.DataFrame, weather: Weather | None, notes: Notes
+    settings: Validation, measured: pd.DataFrame, simulated: pd.DataFrame, own_weather: bool, notes: Notes
 ) -> bool:
-    """As asked; else whether the two have hardly any time in common."""
+    """As asked; else whether the two have hardly any time in common, or more bills can be scored that way."""
     if settings.typical_year or settings.actual_weather or settings.irradiation_kwh_m2:
         return True
+    if settings.typical_year is False or own_weather:
+        return False
     (begin, end), (other_begin, other_end) = ((starts(each)[0], starts(each)[-1]) for each in (measured, simulated))
     common, shorter = min(end, other_end) - max(begin, other_begin), min(end - begin, other_end - other_begin)
-    if settings.typical_year is None and common < min(shorter / 2, pd.Timedelta(days=1)):
+    if common < min(shorter / 2, pd.Timedelta(days=1)):
         notes.warn(
             f"The simulation is of {_span(simulated)}, and the data of {_span(measured)}. If the model ran on the "
             "measured year's weather, give it that `year`, to compare by the hour."
         )
         return True
-    if weather and (weather.spliced or weather.generated):
-        notes.warn(
-            "The simulation ran on typical weather, whose days are not the measured ones, so its hourly scores are "
-            "worse than the model deserves. Give --typical-year, or simulate with the file of `weather convert`."
-        )
-    return False
+    if not is_coarse(measured):
+        return False
+    rows, own = measured[["hours", "load_kwh"]], simulated[["hours", "load_kwh"]]
+    return len(align(rows, _on_measured_dates(own, measured))[0]) > len(align(rows, own)[0])
 
 
 def _on_measured_dates(simulated: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
@@ -154,7 +180,11 @@ def _corrected(
     """A typical year's flows with PV corrected, further columns of the monthly table, and what is then unknown."""
     actual = load_weather(settings.actual_weather) if settings.actual_weather else settings.irradiation_kwh_m2
     said = "A typical year is compared with a measured one, so by month only"
-    rows = align(measured[["hours"]], flows[["hours", "pv_kwh"]])[1]
+    hourly = measured[["hours"]]
+    if is_coarse(hourly):  # the factors are by calendar month, whatever days the bills run over
+        begin, end = spans(hourly)
+        hourly = on_edges(hourly.assign(known=0.0), np.arange(begin[0], end[-1] + 1, HOUR)).dropna()[["hours"]]
+    rows = align(hourly, flows[["hours", "pv_kwh"]])[1]
     if actual is None or not rows["pv_kwh"].any():
         advice = " --actual-weather or --irradiation corrects the PV for the sunshine." * bool(rows["pv_kwh"].any())
         notes.warn(f"{said}, and the difference in weather counts as error.{advice}")
@@ -172,8 +202,10 @@ def _corrected(
             "With storage, curtailment or other generation, import and export cannot be corrected, and are left out."
         )
         lacking = {*GRID, "self_consumed"}
-    extra = {"irradiation_factor": factors, "uncorrected_pv_kwh": by_month(rows)["pv_kwh"]}
-    return with_pv_corrected(flows, factors), extra, lacking
+    corrected = with_pv_corrected(flows, factors)
+    before, after = (by_month(align(measured[["hours"]], each[["hours", "pv_kwh"]])[1]) for each in (flows, corrected))
+    extra = {"irradiation_factor": after["pv_kwh"] / before["pv_kwh"], "uncorrected_pv_kwh": before["pv_kwh"]}
+    return corrected, extra, lacking
 
 
 def netted_like(simulated: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
@@ -206,32 +238,6 @@ def likely_mistakes(
         found += unit_slip(name, QUANTITIES[name], size, step_hours)
         found += [] if simulated is None else time_shift(name, QUANTITIES[name], measured.flows, simulated)
     return found
-
-
-def _warn_of_cover(pairs: pd.DataFrame, measured: pd.DataFrame, months: int, notes: Notes) -> None:
-    if (share := pairs["hours"].sum() / measured["hours"].sum()) < 0.99:
-        notes.warn(f"The simulation covers {share:.1%} of the measured time, and only that is compared.")
-    if months < 12:
-        notes.warn(f"Guideline 14 asks for a whole year, and {counted(months, 'month')} can be scored here.")
-
-
-def verdict_of(scores: AllScores) -> tuple[bool | None, str]:
-    """Whether the scores meet Guideline 14, and that in words. Energy where none was measured is a miss."""
-    judged = {
-        f"{QUANTITIES[name]} {step}": each.meets_guideline_14 or False
-        for name, steps in scores.items()
-        for step, each in steps.items()
-        if each.meets_guideline_14 is not None or (each.n > 1 and each.simulated_kwh > 0)
-    }
-    met, missed = ([what for what, meets in judged.items() if meets == wanted] for wanted in (True, False))
-    if not judged:
-        return None, "The period is too short for a verdict by Guideline 14."
-    text = f"The model misses Guideline 14 for {', '.join(missed)}." if missed else ""
-    text += (
-        f" {'It' if missed else 'The model'} meets {'it' if missed else 'Guideline 14'} for {', '.join(met)}."
-        * bool(met)
-    )
-    return not missed, text.strip()
 
 
 def _index_errors(

@@ -97,21 +97,29 @@ def align(measured: pd.DataFrame, simulated: pd.DataFrame, *, hourly: bool = Tru
     return one[both], other[both]
 
 
+def are_bills(table: pd.DataFrame) -> bool:
+    """Whether each row is long enough to be scored as a month."""
+    return bool(table["hours"].median() >= 24 * _FEWEST_DAYS_OF_A_MONTH)
+
+
 def by_month(table: pd.DataFrame) -> pd.DataFrame:
-    """Sums for each month ("2024-01") of the table's clock."""
-    months = starts(table).tz_localize(None).to_numpy().astype("datetime64[M]")
-    sums = table.groupby(months.astype(np.int64)).sum()
-    return sums.set_axis(pd.Index(sums.index.to_numpy().astype("datetime64[M]").astype(str), name="month"))
+    """Sums for each month ("2024-01") of the table's clock. Bills of other days go by their first day."""
+    days = starts(table).tz_localize(None).to_numpy().astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    own_days = are_bills(table) and ((days != months).any() or table["hours"].max() > 32 * 24)
+    labels = days if own_days else months
+    sums = table.groupby(labels.astype(np.int64)).sum()
+    return sums.set_axis(pd.Index(sums.index.to_numpy().astype(labels.dtype).astype(str), name="month"))
 
 
 def scores_by_interval(measured: pd.DataFrame, simulated: pd.DataFrame, name: str) -> dict[str, Scores]:
     """The `hourly` and `monthly` scores of one column of two aligned tables.
 
-    Longer rows than hours have no hourly score. A month with less than 14 days of rows is left out of the monthly one.
+    Longer rows than hours have no hourly score. The monthly one is of each bill, or each month with 14 days of rows.
     """
     scores = {}
     if measured["hours"].median() <= 1 + 1e-9:
         scores["hourly"] = score(measured[name], simulated[name], "hourly")
     months = [by_month(table[["hours", name]]) for table in (measured, simulated)]
-    kept = months[0]["hours"] >= 24 * _FEWEST_DAYS_OF_A_MONTH
+    kept = (months[0]["hours"] >= 24 * _FEWEST_DAYS_OF_A_MONTH) | are_bills(measured)
     return scores | {"monthly": score(months[0][name][kept], months[1][name][kept], "monthly")}

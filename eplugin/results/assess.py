@@ -70,7 +70,7 @@ def assess(case: Case, kind: str | None = None) -> Outcome[Assessment]:
         tables |= statement.tables
     if kind == "analyse" and TIMING not in case.lacking:
         tables |= {"average_day": average_day(flows), "duration_curve": duration_curve(flows)}
-    if study.data:
+    if not study.model:
         summary.data = case.report()
     _add_simulation(case, summary, tables)
     summary.warnings = list(dict.fromkeys(summary.warnings))

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from eplugin.core.files import StrPath
 from eplugin.core.folder import SUMMARY, Outcome, damaged, load_folder
@@ -41,7 +41,10 @@ class Judged(Summary):
     comparison: str
     """`same_period` or `typical_year`."""
     meets_guideline_14: bool | None
+    """Whether the scores are within its limits. The guideline is met in full only without `shortfalls`."""
     verdict: str
+    shortfalls: list[str] = Field(default_factory=list)
+    """Where the data is not what the guideline asks for: a year, twelve readings, and the measured weather."""
     data: DataReport
 
 

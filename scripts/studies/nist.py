@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import eplugin
+from eplugin.core.records import Json
 from eplugin.measured.scores import LIMITS
 from tests.support import shared
 
@@ -40,6 +41,16 @@ def calibrated(measured: Path, folder: Path) -> eplugin.Result:
     )
 
 
+def score_row(what: str, interval: str, scores: Json) -> tuple[str, str, str, str]:
+    most_nmbe, most_cv = LIMITS[interval]
+    return (
+        f"{what}, {interval}: NMBE, CV(RMSE)",
+        f"within ±{most_nmbe:.0%}, {most_cv:.0%}",
+        f"{scores['nmbe']:+.1%}, {scores['cv_rmse']:.1%}",
+        f"{'within' if scores['meets_guideline_14'] else 'outside'} the limits; n {scores['n']}, R² {scores['r2']:.3f}",
+    )
+
+
 def rows() -> list[tuple[str, str, str, str]]:
     with tempfile.TemporaryDirectory() as folder:
         summary = calibrated(shared(FILE), Path(folder)).summary
@@ -47,16 +58,9 @@ def rows() -> list[tuple[str, str, str, str]]:
     table = [
         ("Losses", "not published", f"{losses['after']:.1%}", f"fitted on odd months, from {losses['before']:.0%}")
     ]
-    for period, months in (("score", "Even"), ("fit", "Odd")):
-        for interval, (most_nmbe, most_cv) in LIMITS.items():
-            for stage in ("before", "after"):
-                each = summary["scores"][period][stage]["pv"][interval]
-                table.append(
-                    (
-                        f"{months} months, {interval}, {stage} fitting: NMBE, CV(RMSE)",
-                        f"within ±{most_nmbe:.0%}, {most_cv:.0%}",
-                        f"{each['nmbe']:+.1%}, {each['cv_rmse']:.1%}",
-                        f"Guideline 14 {'met' if each['meets_guideline_14'] else 'missed'}; R² {each['r2']:.3f}",
-                    )
-                )
-    return table
+    return table + [
+        score_row(f"{months}, {stage} fitting", interval, summary["scores"][period][stage]["pv"][interval])
+        for period, months in (("fit", "Odd months (fitted)"), ("score", "Even months (held out)"))
+        for interval in LIMITS
+        for stage in ("before", "after")
+    ]

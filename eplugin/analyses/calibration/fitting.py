@@ -13,14 +13,15 @@ import tomli_w
 from eplugin.analyses.calibration.findings import describe
 from eplugin.analyses.calibration.models import ArrayModel, BuildingModel
 from eplugin.analyses.calibration.search import OutOfRuns, search
-from eplugin.analyses.calibration.target import Target, is_typical, make_target, read_measured
+from eplugin.analyses.calibration.target import Target, make_target, read_measured
 from eplugin.analyses.calibration.unknowns import Unknown, find_parameters, with_values
-from eplugin.analyses.validation import QUANTITIES, verdict_of
+from eplugin.analyses.verdict import QUANTITIES, verdict_of
 from eplugin.core.errors import EpluginError, InputError
 from eplugin.core.flows import Floats
 from eplugin.core.folder import Outcome
 from eplugin.core.notes import Notes, counted
 from eplugin.results.summaries import CalibrationSummary, Search
+from eplugin.sources.calendar_days import is_weather_of
 from eplugin.sources.data_file import check_apart
 from eplugin.sources.model.simulate import Progress, weather_of
 from eplugin.sources.runs.executor import Executor
@@ -36,7 +37,6 @@ class _Trials:
 
     def __init__(self, model: Model, target: Target, parameters: list[Unknown], names: list[str], most: int) -> None:
         self._model, self._target, self._parameters, self._names, self._most = model, target, parameters, names, most
-        self._study = model.shortened(model.study, target)
         self._known: dict[tuple[float, ...], Floats | None] = {}
         self.errors: list[EpluginError] = []
 
@@ -52,10 +52,10 @@ class _Trials:
         for each in new:
             self._known[each] = None
             try:
-                studies[each] = with_values(self._study, self._parameters, each)
+                studies[each] = with_values(self._model.study, self._parameters, each)
             except InputError as error:
                 self.errors.append(error)
-        for index, flows in self._model.flows(list(studies.values()), label):
+        for index, flows in self._model.flows(list(studies.values()), self._target, label, fitted=True):
             if isinstance(flows, EpluginError):
                 self.errors.append(flows)
             else:
@@ -85,7 +85,7 @@ def calibrate_study(
     check_apart(source.file, study.output)
     weather = weather_of(study)
     data = read_measured(source, weather, notes)
-    typical = is_typical(weather, data.flows)
+    typical = not is_weather_of(weather, data.flows)
     scheduler = (client or settings.scheduler) if study.model else None
     with Executor(workers=settings.workers, scheduler=scheduler) as executor:
         model: Model
@@ -111,7 +111,9 @@ def calibrate_study(
     if not fit.converged:
         notes.warn(f"The search had not settled after {settings.max_runs} runs. Raise --max-runs; it will resume.")
     scores, tables = target.report(before, after, names)
-    meets, verdict = verdict_of(scores["score"]["after"])
+    meets, verdict, shortfalls = verdict_of(
+        scores["score"]["after"], target.periods()["score"].hours, other_weather=typical
+    )
     mistakes = [mistake.message for mistake in target.mistakes(before, names)]
     summary = CalibrationSummary(
         kind="calibrate",
@@ -121,6 +123,7 @@ def calibrate_study(
         interval=target.interval,
         meets_guideline_14=meets,
         verdict=f"After fitting, on the days that were held out: {verdict[0].lower()}{verdict[1:]}",
+        shortfalls=shortfalls,
         periods=target.periods(),
         scores=scores,
         search=Search(evaluations=len(trials.table()), simulated=executor.simulated, converged=fit.converged),
@@ -133,7 +136,7 @@ def calibrate_study(
 
 
 def _flows(model: Model, study: Study, target: Target, label: str) -> pd.DataFrame:
-    ((_, flows),) = model.flows([model.shortened(study, target)], label)
+    ((_, flows),) = model.flows([study], target, label)
     if isinstance(flows, EpluginError):
         raise flows
     return flows

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +9,6 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from eplugin.analyses.typical_year import on_dates_of
 from eplugin.analyses.validation import likely_mistakes, netted_like, on_one_clock
 from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats, starts
@@ -20,6 +18,7 @@ from eplugin.measured.mistakes import Mistake
 from eplugin.measured.scores import Scores, align, by_month, scores_by_interval
 from eplugin.results.summaries import AllScores, FitPeriod
 from eplugin.solar.epw import Weather
+from eplugin.sources.calendar_days import on_dates_of
 from eplugin.sources.case import Case
 from eplugin.sources.data_file import read_case
 from eplugin.study.calibration_table import EVEN_MONTHS, ODD_MONTHS, Calibration, day_range
@@ -32,13 +31,6 @@ def read_measured(source: DataSource, weather: Weather, notes: Notes) -> Case:
     """The data, on the weather's clock if it has none of its own."""
     clock = Case(flows=weather.data)
     return on_one_clock(read_case(source), clock, notes)[0]
-
-
-def is_typical(weather: Weather, measured: pd.DataFrame) -> bool:
-    """Whether the weather is other than that of the measured days."""
-    own, other = starts(weather.data), starts(measured)
-    common = min(own[-1], other[-1]) - max(own[0], other[0])
-    return weather.spliced or weather.generated or common < pd.Timedelta(days=1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,21 +48,19 @@ class Target:
         return on_dates_of(flows, self.data.flows) if self.typical else flows
 
     def matched(self, flows: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
-        """Simulated flows in the measured rows."""
+        """Simulated flows in the measured rows; NaN in those that they do not cover."""
         flows = self.on_dates(flows)
         if {"imported", "exported"} & set(names):
             flows = netted_like(flows, self.data.flows)
         columns = ["hours", *(f"{name}_kwh" for name in names)]
-        return align(self.data.flows[["hours"]], flows[columns])[1].loc[self.rows.index]
+        return align(self.data.flows[["hours"]], flows[columns])[1].reindex(self.rows.index)
 
     def totals(self, table: pd.DataFrame, names: Sequence[str]) -> Floats:
         """The energies that are fitted: totals × quantities."""
-        table = table.loc[self.fitted, [f"{name}_kwh" for name in names]]
+        table = table.loc[self.fitted, ["hours", *(f"{name}_kwh" for name in names)]]
         if self.interval != "hourly":
-            table = table.groupby(
-                _days(table).astype("datetime64[D]" if self.interval == "daily" else "datetime64[M]")
-            ).sum()
-        return table.to_numpy(float)
+            table = table.groupby(_days(table)).sum() if self.interval == "daily" else by_month(table)
+        return table.drop(columns="hours").to_numpy(float)
 
     def residuals(self, matched: pd.DataFrame, names: Sequence[str]) -> Floats:
         """Errors over the quantity's measured mean, so that the fit minimises the sum of CV(RMSE)²."""
@@ -106,10 +96,8 @@ class Target:
             for period in self.days
         }
         pairs = self._pairs(names, before=stages["before"], simulated=stages["after"])
-        monthly = by_month(pairs)
-        monthly.insert(
-            1, "fitted_share", by_month(pairs[["hours"]].mul(self.fitted, axis=0))["hours"] / monthly["hours"]
-        )
+        monthly = by_month(pairs.assign(fitted_hours=pairs["hours"] * self.fitted))
+        monthly.insert(1, "fitted_share", monthly.pop("fitted_hours") / monthly["hours"])
         pairs.insert(1, "fitted", self.fitted)
         return scores, {"pairs": pairs, "monthly": monthly}
 
@@ -176,6 +164,8 @@ def _days(table: pd.DataFrame) -> npt.NDArray[np.datetime64]:
 
 
 def _within(rows: pd.DataFrame, periods: Sequence[str]) -> Mask:
+    """A bill goes by its middle, as two can start in one month."""
+    rows = rows.set_axis(starts(rows) + pd.to_timedelta(rows["hours"].to_numpy() // 2, unit="h"))
     start, days = starts(rows), _days(rows)
     month, inside = start.month.to_numpy(), np.zeros(len(rows), bool)
     for period in periods:
@@ -193,8 +183,3 @@ def _within(rows: pd.DataFrame, periods: Sequence[str]) -> Mask:
 def _span(rows: pd.DataFrame | pd.DatetimeIndex) -> str:
     start = starts(rows) if isinstance(rows, pd.DataFrame) else rows
     return f"{start[0]:%Y-%m-%d} to {start[-1]:%Y-%m-%d}"
-
-
-def hours_of(first: dt.date, days: int, weather: Weather) -> pd.DatetimeIndex:
-    """The hours of a simulation."""
-    return pd.date_range(first, periods=24 * days, freq="h", tz=weather.zone, unit="ns", name="start")

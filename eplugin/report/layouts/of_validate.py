@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from eplugin.core.folder import Outcome
 from eplugin.report.blocks import Answer, Block, Layout, Line, Notes
 from eplugin.report.sections import agreement, provenance
-from eplugin.report.sections.score_tables import index_errors, months, score_tiles, scores
+from eplugin.report.sections.score_tables import index_errors, is_good, months, score_tiles, scores
 from eplugin.report.wording import period_words
 from eplugin.results.summaries import ValidationSummary
 
@@ -19,7 +19,7 @@ def answer(summary: ValidationSummary) -> Answer:
         period_words(summary.period),
     ]
     tiles = score_tiles(summary.scores)
-    return Answer(summary.name, context, summary.verdict, tiles, summary.meets_guideline_14)
+    return Answer(summary.name, context, summary.verdict, tiles, is_good(summary))
 
 
 def _verdict(outcome: Outcome[ValidationSummary]) -> Iterator[Block]:
@@ -27,7 +27,7 @@ def _verdict(outcome: Outcome[ValidationSummary]) -> Iterator[Block]:
     kind = "a typical year" if summary.comparison == "typical_year" else "the simulation"
     corrected = ", corrected for irradiation" * summary.irradiation_corrected
     yield Line(f"{summary.name} against {kind}{corrected}: {period_words(summary.period)}", "bold")
-    yield Line(summary.verdict, "good" if summary.meets_guideline_14 else "bold")
+    yield Line(summary.verdict, "good" if is_good(summary) else "bold")
 
 
 def _simulation(outcome: Outcome[ValidationSummary]) -> Iterator[Block]:

@@ -74,16 +74,32 @@ def _in_time(flow: str, outcome: Outcome[Scored]) -> Iterator[Block]:
         yield _series(f"{flow}_peak_week", "The week of the measured peak", "", week, flow, power, True)
 
 
+def _of_bills(monthly: pd.DataFrame) -> bool:
+    return len(str(monthly.index[0])) > len("YYYY-MM")
+
+
+def month_by_month(monthly: pd.DataFrame) -> str:
+    return "Bill by bill" if _of_bills(monthly) else "Month by month"
+
+
 def _by_month(flow: str, outcome: Outcome[Scored]) -> Iterator[Block]:
     monthly = outcome.tables["monthly"]
     if len(monthly) < 2 or f"measured_{flow}_kwh" not in monthly:
         return
-    table, x, months = plot.by_month(monthly)
+    if _of_bills(monthly):
+        table, x, months = monthly, monthly.index.to_numpy(), plot.axis("First day of the bill", type="category")
+    else:
+        table, x, months = plot.by_month(monthly)
     traces = [plot.bars(label, x, table[key], colour) for key, (label, colour) in _sides(table, flow).items()]
     if flow == "pv" and "uncorrected_pv_kwh" in table:
         traces.append(plot.dots("Before the correction", x, table["uncorrected_pv_kwh"], plot.INK))
     chart = plot.figure(traces, months, plot.axis(LABELS[flow], "kWh"), height=360)
-    yield Chart(f"{flow}_by_month", "Month by month", partial_months(monthly).strip(), chart)
+    yield Chart(
+        f"{flow}_by_month",
+        month_by_month(monthly),
+        "" if _of_bills(monthly) else partial_months(monthly).strip(),
+        chart,
+    )
 
 
 def shown_scores(summary: Scored) -> AllScores:

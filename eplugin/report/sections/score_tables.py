@@ -8,12 +8,22 @@ from eplugin.core.folder import Outcome
 from eplugin.core.indices import INDICES
 from eplugin.measured.data_table import LABELS
 from eplugin.measured.scores import LIMITS, Scores
-from eplugin.report.blocks import Block, Tile, table
+from eplugin.report.blocks import Block, Line, Tile, table
+from eplugin.report.sections.agreement import month_by_month
 from eplugin.report.wording import amount, index_value, percent
-from eplugin.results.summaries import AllScores, CalibrationSummary, FitPeriod, Fitted, IndexMiss, ValidationSummary
+from eplugin.results.summaries import (
+    AllScores,
+    CalibrationSummary,
+    FitPeriod,
+    Fitted,
+    IndexMiss,
+    Judged,
+    ValidationSummary,
+)
 
 _MOST_MONTHS = 24
-_VERDICTS = {True: "met", False: "missed", None: "–"}
+_VERDICTS = {True: "within", False: "missed", None: "–"}
+_NO_SCORE = "There is no score: it needs two hours in measured weather, two bills, or two months with 14 days each."
 _SIGN = "NMBE is positive where the model is too low."
 
 
@@ -25,8 +35,13 @@ def _fit(each: Scores) -> list[str]:
     return [f"{each.n:,}", percent(each.nmbe), percent(each.cv_rmse), _decimals(each.r2)]
 
 
+def is_good(summary: Judged) -> bool | None:
+    """Scores within the limits are good news only on the data that the guideline asks for."""
+    return None if summary.meets_guideline_14 and summary.shortfalls else summary.meets_guideline_14
+
+
 def scores(outcome: Outcome[ValidationSummary]) -> Iterator[Block]:
-    rows = (
+    rows = [
         [
             f"{LABELS[name]}, {step}",
             *_fit(each),
@@ -36,10 +51,11 @@ def scores(outcome: Outcome[ValidationSummary]) -> Iterator[Block]:
         ]
         for name, steps in outcome.summary.scores.items()
         for step, each in steps.items()
-    )
+        if each.nmbe is not None
+    ]
     headings = ("", "n", "NMBE", "CV(RMSE)", "R²", "Slope", "Intercept kWh", "Guideline 14")
     note = f"{_SIGN} The line is simulated = slope × measured + intercept."
-    yield table(headings, rows, note, title="Scores by ASHRAE Guideline 14")
+    yield table(headings, rows, note, title="Scores by ASHRAE Guideline 14") if rows else Line(_NO_SCORE)
 
 
 def months(outcome: Outcome[ValidationSummary]) -> Iterator[Block]:
@@ -50,7 +66,7 @@ def months(outcome: Outcome[ValidationSummary]) -> Iterator[Block]:
     columns = energies | ({"irradiation_factor": "Sun\nfactor"} if "irradiation_factor" in monthly else {})
     rows = [[str(month), *(amount(row[name]) for name in columns)] for month, row in monthly.iterrows()]
     totals = ["All", *(amount(monthly[name].sum()) if name in energies else "" for name in columns)]
-    yield table(("", *columns.values()), [*rows, totals], title="Month by month, kWh", wide=True)
+    yield table(("", *columns.values()), [*rows, totals], title=f"{month_by_month(monthly)}, kWh", wide=True)
 
 
 def index_errors(outcome: Outcome[ValidationSummary]) -> Iterator[Block]:
@@ -82,7 +98,8 @@ def fit(outcome: Outcome[CalibrationSummary]) -> Iterator[Block]:
             "R²",
             "Guideline 14",
         )
-        yield table(columns, _scores(summary.scores[period]), note)
+        rows = list(_scores(summary.scores[period]))
+        yield table(columns, rows, note) if rows else Line(f"{columns[0]}. {_NO_SCORE}")
 
 
 def _parameter(name: str, each: Fitted) -> list[str]:
