@@ -8,9 +8,11 @@ import pandas as pd
 from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats, column, make_flows, match, starts, with_pv_shared
 from eplugin.core.notes import Code, Notes, duration
+from eplugin.measured.shapes import is_grid_meter
 
 _TOLERANCE = 0.01
 _MOST_LOST = 0.15
+_METERED = frozenset({"load", "pv", "imported", "exported"})
 _MATCHED = frozenset({"self_consumed", "imported", "exported", "pv_exported"})
 
 
@@ -19,8 +21,13 @@ def is_coarse(table: pd.DataFrame) -> bool:
     return bool(table["hours"].median() > 1 + 1e-9)
 
 
-def balance(table: pd.DataFrame, cooling_cop: float | None, notes: Notes) -> tuple[pd.DataFrame, frozenset[str]]:
-    """The flows of a table of measurements, and the energies (`load`, `pv`, ...) whose columns are mere stand-ins."""
+def balance(
+    table: pd.DataFrame, cooling_cop: float | None, notes: Notes, unread: frozenset[str] = frozenset()
+) -> tuple[pd.DataFrame, frozenset[str]]:
+    """The flows of a table of measurements, and the energies (`load`, `pv`, ...) whose columns are mere stand-ins.
+
+    `unread` is that of the measurements.
+    """
     start, hours = starts(table), column(table, "hours")
     kwh = {name: column(table, name) for name in table.columns if name != "hours"}
     coarse = is_coarse(table)
@@ -29,12 +36,24 @@ def balance(table: pd.DataFrame, cooling_cop: float | None, notes: Notes) -> tup
         net = kwh.pop("net")
         kwh |= {"imported": np.maximum(net, 0), "exported": np.maximum(-net, 0)}
     _move_night_draw(kwh, notes)
-    flows, unknown, metered = _from_meters(start, hours, kwh, notes)
+    measured = kwh.keys() & _METERED
+    stored = kwh.keys() & {"charge", "discharge"}
+    if stored and (measured >= {"load", "pv"} or len(measured) > 2):
+        flows, unknown, metered = _with_battery(start, hours, kwh, notes), frozenset[str](), len(measured) > 2
+    else:
+        if stored:
+            notes.warn("The battery is left out: with it, two of the load, the PV and the grid give the third.")
+        flows, unknown, metered = _from_meters(start, hours, kwh, notes)
+        if (stored or "battery" in unread or (unread and len(measured) == 1)) and measured != _METERED:
+            unknown = (_METERED | _MATCHED) - measured
+            notes.withdraw(Code.NO_LOAD)
     if cooling_cop is not None:
         if "load" in unknown:
             raise InputError("cooling is added to the load, which is not known", remedy="Name the load with --load.")
         electric = kwh["cooling"] / cooling_cop
         notes.decide(f"Cooling at a COP of {cooling_cop:g} adds {electric.sum():,.1f} kWh to the load.")
+        if stored:
+            notes.warn("With cooling added, the load is matched with the PV again, without the battery.")
         flows, metered = match(start, hours, column(flows, "load_kwh") + electric, column(flows, "pv_kwh")), False
     matched = flows["pv_kwh"].any() and flows["load_kwh"].any()
     if coarse and matched and (not metered or "net" in table) and not unknown:
@@ -63,7 +82,7 @@ def _from_meters(
     zero, none = np.zeros(len(hours)), frozenset[str]()
     if load is not None and pv is not None:
         if imported is None and exported is None:
-            if (sunny := pv > pv.max() / 2).sum() > 10 and (load[sunny] <= _TOLERANCE * load.mean()).mean() > 0.3:
+            if np.median(hours[:1000]) <= 1 and is_grid_meter(load, pv):
                 notes.warn(
                     "The load is zero in much of the sunshine, as a grid meter's import is. If it is that, the cover "
                     "factors are too low: name it with --import, and give --export."
@@ -102,9 +121,44 @@ def _from_meters(
         return match(start, hours, zero, pv), none, True
     if load is None:
         notes.decide("With no PV or export in the data, the import is the load.")
-    elif exported is not None or imported is not None:
-        notes.warn("Only the load is used: PV follows from it only with both import and export.")
+    elif exported is not None and exported.any():
+        notes.warn(
+            "The load and the export do not give the PV or the import, which are unknown. If the load is a grid "
+            "meter's consumption, name it with --import."
+        )
+        flows = _from_grid(start, hours, exported, load, exported, notes)
+        return flows, frozenset({"pv", "imported", "self_consumed"}), True
+    elif imported is not None and np.abs(load - imported).sum() > _TOLERANCE * load.sum():
+        notes.warn("The load and the import differ, and without the export they do not give the PV.")
+        bought = np.minimum(imported, load)
+        return match(start, hours, load, load - bought), frozenset({"pv", "exported", "self_consumed"}), True
     return match(start, hours, kwh["load" if "load" in kwh else "imported"], zero), none, True
+
+
+def _with_battery(start: pd.DatetimeIndex, hours: Floats, kwh: dict[str, Floats], notes: Notes) -> pd.DataFrame:
+    """With the battery measured, any two of the load, the PV and the grid give the third."""
+    zero = np.zeros(len(hours))
+    load, pv, imported, exported, charge, discharge = (
+        kwh.get(role, zero) for role in ("load", "pv", "imported", "exported", "charge", "discharge")
+    )
+    both = np.maximum(np.minimum(charge, discharge), 0)
+    left = pv + imported + discharge - load - exported - charge
+    if "load" not in kwh:
+        load = np.maximum(left, 0)
+        notes.decide("Load is PV + import + discharge − export − charge.")
+    elif "pv" not in kwh:
+        pv = np.maximum(-left, 0)
+        notes.decide("PV is load + export + charge − import − discharge.")
+    else:
+        imported, exported = kwh.get("imported", np.maximum(-left, 0)), kwh.get("exported", np.maximum(left, 0))
+    stored = pv + imported - load - exported
+    if (error := abs((stored - charge + discharge).sum())) > 1e-9 * load.sum():
+        tell = notes.warn if error > _MOST_LOST / 3 * (pv + imported).sum() else notes.decide
+        tell(f"The flows leave {error:,.1f} kWh unexplained, as losses do. That is counted with the battery's flows.")
+    grid = {"imported_kwh": imported, "exported_kwh": exported}
+    store = {"charge_kwh": np.maximum(stored, 0), "discharge_kwh": np.maximum(-stored, 0)}
+    flows = with_pv_shared(make_flows(start, hours, load_kwh=load, pv_kwh=pv, **grid, **store))
+    return flows.assign(**{name: values + both for name, values in store.items()})
 
 
 def _with_storage(start: pd.DatetimeIndex, hours: Floats, kwh: dict[str, Floats], notes: Notes) -> pd.DataFrame:

@@ -15,6 +15,8 @@ from eplugin.measured.energy import Energy
 
 SPIKE_FACTOR = 5
 STUCK_HOURS = 6
+_AFTER_GAP = 2
+"""A reading of this many times the peak, just after blanks, holds their energy."""
 _IDLE_HOURS = {"load": 24, "pv": 72}
 _TRICKLE = 0.01
 _LONGEST_NIGHT_HOURS = 21
@@ -55,12 +57,12 @@ def _covering(first: Ints, end: Ints, length: int) -> Mask:
     return np.cumsum(marks[:-1], dtype=np.int8) > 0
 
 
-def clean(energy: Energy, role: str, max_gap_s: float, notes: Notes) -> tuple[Energy, Quality]:
+def clean(energy: Energy, role: str, max_gap_s: float, notes: Notes, *, signed: bool = False) -> tuple[Energy, Quality]:
     """Fill gaps up to `max_gap_s` in a straight line, leave longer ones out, and flag odd values.
 
-    Only `net`, and PV with an inverter's small draw at night, can be negative afterwards.
+    Only a `signed` series, and PV with an inverter's small draw at night, can be negative afterwards.
     """
-    energy = _signed(energy, role, notes)
+    energy = _caught_up(energy if signed else _signed(energy, role, notes), max_gap_s, notes)
     hours, edges = energy.hours, energy.edges
     kw = energy.kwh / hours
     solar = role == "pv" and energy.step <= HOUR
@@ -114,7 +116,7 @@ def _peak(kw: Floats) -> float:
 
 def _signed(energy: Energy, role: str, notes: Notes) -> Energy:
     """The series with its flow positive, and impossible values as gaps."""
-    if role == "net" or not (energy.kwh < 0).any():
+    if not (energy.kwh < 0).any():
         return energy
     kw = energy.kwh / energy.hours
     peak = _peak(kw)
@@ -132,6 +134,42 @@ def _signed(energy: Energy, role: str, notes: Notes) -> Energy:
         notes.warn(f"{energy.name!r}: {counted(wrong.sum(), 'negative value')} read as a gap.")
     kwh = np.where(wrong, np.nan, energy.kwh)
     return replace(energy, kwh=kwh if role == "pv" else np.maximum(kwh, 0))
+
+
+def _caught_up(energy: Energy, max_gap_s: float, notes: Notes) -> Energy:
+    """The series with each reading that holds the energy of the gap beside it spread over that gap.
+
+    One that is too large even for the gap is a counter's jump, and becomes part of the gap.
+    """
+    kw, edges = np.abs(energy.kwh) / energy.hours, energy.edges
+    peak, blank = _peak(kw), np.isnan(kw)
+    first, end = runs(~(kw > 0))
+    after, before = np.r_[kw, 0, 0][end], np.r_[0, kw][first]
+    has_blank = np.r_[0, np.cumsum(blank)][end] > np.r_[0, np.cumsum(blank)][first] if blank.any() else False
+    limit = np.where(has_blank, _AFTER_GAP, SPIKE_FACTOR) * peak
+    late, early = after > limit, (before > SPIKE_FACTOR * peak) & has_blank
+    if not (late | early).any():
+        return energy
+    kwh, spread, moved, lost = energy.kwh.copy(), energy.spread.copy(), [], []
+    for low, high, is_late in zip(first[late | early], end[late | early], late[late | early], strict=True):
+        at, span = (high, slice(low, high + 1)) if is_late else (low - 1, slice(low - 1, high))
+        if kwh[at] != energy.kwh[at]:
+            continue  # it lies between two gaps, and the first has it
+        hours = np.diff(edges[span.start : span.stop + 1]) / HOUR
+        if abs(kwh[at]) / hours.sum() > _AFTER_GAP * peak:
+            lost.append(at)
+            kwh[at] = np.nan
+        else:
+            moved.append(at)
+            kwh[span], spread[span] = kwh[at] * hours / hours.sum(), hours.sum() * HOUR > max_gap_s + energy.step
+    for rows, fate in ((moved, "is spread over the gap"), (lost, "is too much even for the gap, and is left out")):
+        if rows:
+            notes.warn(
+                f"{energy.name!r}: {counted(len(rows), 'catch-up reading')} beside a gap, first at "
+                f"{to_index(edges[rows[:1]], energy.zone)[0]:%Y-%m-%d %H:%M}. "
+                f"That {np.abs(energy.kwh[rows]).sum():,.1f} kWh {fate}."
+            )
+    return replace(energy, kwh=kwh, spread=spread)
 
 
 def _dark_gaps(kw: Floats, clock: Ints, edges: Ints) -> Mask:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -36,6 +37,13 @@ class Timeline:
     zone: dt.tzinfo
     zone_known: bool
     at_end: bool
+
+
+class ClockSaid(NamedTuple):
+    """The zone that a file names, and whether its source keeps standard time all year."""
+
+    zone: dt.tzinfo | None
+    standard_time: bool
 
 
 def to_index(utc: Ints, zone: dt.tzinfo) -> pd.DatetimeIndex:
@@ -85,13 +93,15 @@ def usual_step(times: Ints) -> int:
     return int(values[counts.argmax()]) if len(values) else DAY
 
 
-def place_in_time(stamps: Stamps, register: Ints, blank: Mask, options: DataFile, text: str, notes: Notes) -> Timeline:
-    """Place every stamp. `text` is the header and what stands above it; `blank` marks rows of only zeros or blanks."""
+def place_in_time(
+    stamps: Stamps, register: Ints, blank: Mask, options: DataFile, said: ClockSaid, notes: Notes
+) -> Timeline:
+    """Place every stamp. `blank` marks rows of only zeros or blanks."""
     step = usual_step(stamps.clock)
     zone = time_zone(options.tz) if options.tz else None
     marks = "start" if stamps.length is not None else options.stamps or stamps.marks
     everything = np.arange(len(stamps.clock))
-    stated = _stated_zone(text)
+    stated = said.zone
     if stamps.offset is not None:
         utc = stamps.clock - stamps.offset
         zone = zone or _zone_of_offsets(utc, stamps.offset, stated, notes)
@@ -99,9 +109,12 @@ def place_in_time(stamps: Stamps, register: Ints, blank: Mask, options: DataFile
         notes.decide(f"Stamps carry their UTC offset; results are in {zone}.{hint}")
         return Timeline(everything, utc, None, zone, True, _at_end(stamps, step, marks, notes))
     known = bool(zone or stated)
-    if zone and stated is dt.UTC:
-        notes.decide(f"The header says that stamps are in UTC; results are in {zone}.")
-        return Timeline(everything, stamps.clock, None, zone, True, _at_end(stamps, step, marks, notes))
+    if zone and (stated is dt.UTC or said.standard_time):
+        own = dt.timezone(standard_offset(stated or zone, to_index(stamps.clock[:1], dt.UTC)[0].year))
+        notes.decide(f"The file's stamps are in {own} all year; results are in {zone}.")
+        return Timeline(
+            everything, from_clock(stamps.clock, own), None, zone, True, _at_end(stamps, step, marks, notes)
+        )
     zone = zone or stated
     if zone:
         notes.decide(f"The clock is that of {zone}{'' if options.tz else ', as the file says'}.")
@@ -120,9 +133,10 @@ def place_in_time(stamps: Stamps, register: Ints, blank: Mask, options: DataFile
     return replace(line, utc=line.utc + shift, zone_known=known, at_end=at_end)
 
 
-def _stated_zone(text: str) -> dt.tzinfo | None:
+def stated_zone(above: str, header: str) -> dt.tzinfo | None:
+    """The zone that is named above the table or in the header, or whose offset the header gives."""
+    text = f"{above}\n{header}"
     names = re.findall(r"\b(?:Europe|America|Asia|Africa|Australia|Pacific|Atlantic|Indian)/[\w/-]+", text, re.I)
-    header = text.rpartition("\n")[2]
     names += re.findall(r"(?:UTC|GMT) ?[+-]\d[\d:]*|(?<![a-z])(?:UTC|GMT)(?![a-z])", header, re.I)
     names += ["Europe/Brussels"] * bool(re.search(r"\bCET ?/ ?CEST\b", header, re.I))
     for name in names:
@@ -137,7 +151,7 @@ def _zone_of_offsets(utc: Ints, offset: Ints, stated: dt.tzinfo | None, notes: N
     """A zone whose clock gives these offsets."""
     if offset.min() == offset.max():
         fixed = dt.timezone(dt.timedelta(seconds=int(np.clip(offset[0], 1 - DAY, DAY - 1))))
-        return stated if isinstance(stated, ZoneInfo) else fixed
+        return stated if stated and (isinstance(stated, ZoneInfo) or not offset[0]) else fixed
     changes = np.flatnonzero(np.diff(offset))[:200]
     some = np.r_[changes, changes + 1, np.arange(0, len(utc), len(utc) // 500 + 1)]
     others = ("America/Chicago", "America/Denver", "America/Los_Angeles", "America/Halifax", "America/Anchorage")

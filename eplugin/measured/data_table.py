@@ -17,8 +17,11 @@ POWER_KW = {"W": 1e-3, "kW": 1.0, "MW": 1e3}
 ENERGY_KWH = {"Wh": 1e-3, "kWh": 1.0, "MWh": 1e3, "J": 1 / 3.6e6, "kJ": 1 / 3600, "MJ": 1 / 3.6, "GJ": 1e3 / 3.6}
 UNITS = {name.lower(): name for name in (*POWER_KW, *ENERGY_KWH)}
 
-LABELS = {"load": "Load", "pv": "PV", "imported": "Import", "exported": "Export", "net": "Net", "cooling": "Cooling"}
+LABELS = {"load": "Load", "pv": "PV", "imported": "Import", "exported": "Export", "net": "Net"}
+LABELS |= {"charge": "Charge", "discharge": "Discharge", "cooling": "Cooling"}
 """The keys that name a column, and what the user calls each."""
+NO_COLUMN = "none"
+"""In place of a column's name, this says that the file has no such flow."""
 
 
 def time_zone(name: str) -> dt.tzinfo:
@@ -90,6 +93,8 @@ class DataSource(Days, DataFile):
     imported: str | None = None
     exported: str | None = None
     net: str | None = None
+    charge: str | None = None
+    discharge: str | None = None
     cooling: str | None = None
     cooling_cop: float | None = Field(default=None, gt=0, le=30)
     cooling_unit: Unit | None = None

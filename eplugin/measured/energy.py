@@ -11,11 +11,13 @@ from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats
 from eplugin.core.notes import counted, duration
 from eplugin.measured import intervals
+from eplugin.measured.channels import Channel, listed
 from eplugin.measured.clock import HOUR, from_clock, to_index
 from eplugin.measured.counters import counter_rises, is_counter
 from eplugin.measured.data_table import ENERGY_KWH, POWER_KW
 from eplugin.measured.dates import DAY, Ints, Mask
-from eplugin.measured.reader import Channel, Readings, Recording
+from eplugin.measured.names import part_in
+from eplugin.measured.reader import Readings, Recording
 from eplugin.measured.table import LIMIT_ROWS
 
 Days = tuple[dt.date | None, dt.date | None]
@@ -81,29 +83,55 @@ def read_energy(
     """The sum of these channels. `unit` replaces the file's own; a counter's gaps over `gap_s` are marked as spread."""
     name = " + ".join(channel.name for channel in channels)
     zone = recording.timeline.zone
+    if len({channel.unit in POWER_KW for channel in channels if channel.unit}) > 1 and not unit:
+        cause = f"{name!r} adds power to energy"
+        raise InputError(cause, file=recording.table.path, remedy="Name only the columns of energy.")
     parts = [_within(recording, _pieces(recording, channel, unit), days) for channel in channels]
     if len(parts) > 1 and not any(part.counter for part in parts) and recording.take_turns(channels):
         parts = [_merged(parts)]
-    edges = max((_edges(recording, part) for part in parts), key=lambda own: np.median(np.diff(own[:1001])))
-    kwh, spread = np.zeros(len(edges) - 1), np.zeros(len(edges) - 1, dtype=bool)
+    edges = _common_edges([_edges(recording, part) for part in parts])
+    each, spread = [_between(part, edges) for part in parts], np.zeros(len(edges) - 1, dtype=bool)
     for part in parts:
-        if not part.counter and intervals.are_the_same(part.start, part.end, edges):
-            kwh += part.kwh
-            continue
-        amount, cover = intervals.rebin(part.start, part.end, part.kwh, edges)
         if part.counter:
-            kwh += np.where(cover > 0, amount, np.nan)
             spread |= _spread(part, edges, gap_s)
-        else:
-            scale = np.maximum(cover, 0.5)
-            scale[[0, -1]] = 1  # the file merely starts or ends inside these
-            kwh += np.where(cover >= 0.5, amount / scale, np.nan)
+    kwh = each[0] if len(each) == 1 else _added(recording, channels, np.array(each))
     raw_kwh = float(sum(np.nansum(part.kwh) for part in parts))
     energy = Energy(name, edges, kwh, spread, zone, raw_kwh, all(part.counter for part in parts))
     even = energy.step >= intervals.LONG_STEP or all(np.mean(p.end - p.start == energy.step) > 0.95 for p in parts)
     step = duration(energy.step)
     recording.notes.decide(f"The step is {step}." if even else f"Uneven steps are brought to a step of {step}.")
     return energy
+
+
+def _common_edges(each: list[Ints]) -> Ints:
+    """The edges with the longest step, drawn out over the period of all."""
+    edges = max(each, key=lambda own: np.median(np.diff(own[:1001])))
+    step = np.median(np.diff(edges[:1001]))
+    for own in each:
+        if own is not edges and np.median(np.diff(own[:1001])) > 0.8 * step:
+            edges = np.r_[own[own < edges[0]], edges, own[own > edges[-1]]]
+    return edges
+
+
+def _between(part: _Pieces, edges: Ints) -> Floats:
+    if not part.counter and intervals.are_the_same(part.start, part.end, edges):
+        return part.kwh
+    amount, cover = intervals.rebin(part.start, part.end, part.kwh, edges)
+    if part.counter:
+        return np.where(cover > 0, amount, np.nan)
+    scale = np.maximum(cover, 0.5)
+    scale[[0, -1]] = 1  # the file merely starts or ends inside these
+    return np.where(cover >= 0.5, amount / scale, np.nan)
+
+
+def _added(recording: Recording, channels: list[Channel], each: Floats) -> Floats:
+    """The sum of the parts. Of a tariff's rates, or parts that take turns, a blank one is zero while another counts."""
+    known = np.isfinite(each).sum(axis=0)
+    if not (all(part_in(channel.name).rate for channel in channels) or (known > 1).sum() < 0.05 * (known > 0).sum()):
+        return np.asarray(each.sum(axis=0))
+    if ((known > 0) & (known < len(each))).any():
+        recording.notes.decide(f"Of {listed(channels)}, one that is blank while another counts is zero.")
+    return np.where(known > 0, np.nansum(each, axis=0), np.nan)
 
 
 def _pieces(recording: Recording, channel: Channel, unit: str | None) -> _Pieces:
@@ -119,7 +147,9 @@ def _pieces(recording: Recording, channel: Channel, unit: str | None) -> _Pieces
     if _runs_up(recording, channel, readings, unit):
         return _counter_pieces(recording, channel, readings, unit)
     if len(readings.stamp) < 2 and not recording.has_lengths:
-        raise InputError("one reading does not show the step", file=path, remedy="Export a longer period.")
+        if recording.has_times:
+            raise InputError("one reading does not show the step", file=path, remedy="Export a longer period.")
+        notes.decide("The one reading has a date and no time, so it is that day's.")
     if unit in POWER_KW:
         kwh = readings.values * (POWER_KW[unit] / HOUR) * (readings.end - readings.start)
     else:

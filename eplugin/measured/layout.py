@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from eplugin.measured.data_table import UNITS
 from eplugin.measured.spelling import kind, plain
@@ -37,7 +38,9 @@ def find_layout(rows: Rows) -> Layout | None:
     runs = {name: _first_run(cells, filled, name) for name in ("date", "number")}
     anchor_kind = "date" if 2 * runs["date"][0] >= runs["number"][0] else "number"
     length, anchor, run_start = runs[anchor_kind]
-    if not length or width < 2:
+    if anchor_kind == "number" and (header := _widest_header(cells, filled)) > run_start:
+        length, anchor, run_start = _first_run(cells, [index for index in filled if index > header], "number")
+    if not length or (width < 2 and anchor_kind == "date"):
         return None
     body = [cells[index] for index in filled if index >= run_start]
     kinds = [_usual([row[column] for row in body]) for column in range(width)]
@@ -59,6 +62,17 @@ def stated(preamble: Rows, label: str) -> Iterator[tuple[str, str]]:
             name, _, rest = plain(cell).lstrip("# ").partition(":")
             if re.match(rf"({label})\b", name):
                 yield from ((name, plain(text)) for text in (rest, *row[at + 1 : at + 2], *below[at : at + 1]))
+
+
+def _widest_header(cells: Rows, filled: list[int]) -> int:
+    """The last row of names that is wider than all above it and has numbers under it, as after a list of settings."""
+    widest, found = 0, -1
+    for index, below in pairwise(filled):
+        count = len(cells[index]) - cells[index].count("empty")
+        if count > widest and cells[index].count("text") == count and 2 * cells[below].count("number") > count:
+            found = index
+        widest = max(widest, count)
+    return found
 
 
 def _usual(kinds: list[str]) -> str:
@@ -112,7 +126,8 @@ def _names(rows: Rows, above: list[int], kinds: list[str]) -> tuple[list[str], i
         if more and not any(units) and 2 * sum(bool(_UNIT_CELL.fullmatch(cell)) for cell in said) > len(said):
             units = row
         elif not (more and set(said) <= _FILLER):
-            names = _with_groups(row, block[-1]) if block else row
+            adjacent = block and above[len(block)] - above[len(block) - 1] == 1
+            names = _with_groups(row, block[-1]) if adjacent else row
             break
     joined = [_join(name, unit) or f"column {n}" for n, (name, unit) in enumerate(zip(names, units, strict=True), 1)]
     seen: Counter[str] = Counter()

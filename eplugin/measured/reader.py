@@ -15,33 +15,21 @@ from eplugin.core.files import StrPath
 from eplugin.core.flows import Floats
 from eplugin.core.notes import Notes, counted
 from eplugin.measured import intervals
-from eplugin.measured.clock import Timeline, distinct, place_in_time, to_index
+from eplugin.measured.channels import Channel, Columns, find_channels, holds_numbers, listed
+from eplugin.measured.clock import ClockSaid, Timeline, distinct, place_in_time, stated_zone, to_index
 from eplugin.measured.data_table import UNITS, DataFile
-from eplugin.measured.dates import Ints
+from eplugin.measured.dates import DAY, Ints
 from eplugin.measured.elapsed import with_clock_readings
 from eplugin.measured.layout import stated
-from eplugin.measured.numbers import MARKS, implied_mark, parse_numbers, proven_mark, unit_in_cells
-from eplugin.measured.spelling import kind, plain, unit_in, words
-from eplugin.measured.stamps import Stamps, find_time_columns, read_stamps
-from eplugin.measured.table import Table, open_table
-from eplugin.measured.undated import with_dates
-from eplugin.measured.wide import one_row_a_time
+from eplugin.measured.numbers import MARKS, implied_mark, parse_numbers, proven_mark
+from eplugin.measured.opening import open_table
+from eplugin.measured.spelling import unit_in, words
+from eplugin.measured.stacked import unstacked
+from eplugin.measured.stamps import Stamps, TimeColumns, find_time_columns, read_stamps
+from eplugin.measured.table import Table
 
-_REGISTER = re.compile(r"entity id|register|sensor|channel|obis( code)?|read type|direction|parameter|variable")
-_VALUE = re.compile(r"(read )?(value|volume|state|usage|quantity|reading|wert|valor|varde)\b.*")
-_UNIT = re.compile(r"units?( of measure\w*)?|uom|einheit|eenheid|unidade?|unite|enhet")
 _NO_VALUE = (-999.0, -9999.0, -99999.0)
-_MOST_REGISTERS = 200
-
-
-@dataclass(frozen=True)
-class Channel:
-    """One series in a file: a column, or the rows of one register in it. `unit` is a unit of power or energy."""
-
-    name: str
-    unit: str | None
-    column: int
-    register: int | None = None
+_NO_USE = re.compile(r"(no|geen|kein|pas de|sem|sin|ingen) (consum|consomm|usage|use\b|verbr|forbruk)")
 
 
 @dataclass(frozen=True)
@@ -63,10 +51,12 @@ class Recording:
     notes: Notes
     table: Table
     channels: list[Channel]
+    blank: list[Channel]
+    """Columns that are named as a flow, and hold no number."""
     timeline: Timeline
     _stamps: Stamps
     _register: Ints
-    _columns: dict[int, npt.NDArray[Any]]
+    _columns: Columns
     _file_mark: str | None
     _numbers: dict[int, Floats] = field(default_factory=dict)
 
@@ -75,10 +65,18 @@ class Recording:
         """Whether the file gives both ends of each interval."""
         return self._stamps.length is not None
 
+    @property
+    def has_times(self) -> bool:
+        """Whether any stamp is at another time than midnight."""
+        return bool((self._stamps.clock % DAY).any())
+
     def has_values(self, channel: Channel) -> bool:
         """Whether any row of the channel holds a number."""
-        rows = slice(None) if channel.register is None else self._register == channel.register
-        return bool(np.isfinite(self.values(channel)[rows]).any())
+        return bool(np.isfinite(self.own_values(channel)).any())
+
+    def own_values(self, channel: Channel) -> Floats:
+        """The numbers in the channel's own rows."""
+        return self.values(channel)[slice(None) if channel.register is None else self._register == channel.register]
 
     def find(self, name: str) -> list[Channel]:
         """The channel of this name, whatever its case, punctuation or unit; or each of those in "A + B"."""
@@ -121,9 +119,20 @@ class Recording:
                 self.notes.decide("Numbers have a decimal comma.")
             if (coded := np.isin(cells, _NO_VALUE)).any() and not ((cells < -500) & ~coded).any():
                 self.notes.decide(f"In {channel.name!r}, {cells[coded.argmax()]:g} marks a missing value.")
-                cells[coded] = np.nan
-            self._numbers[channel.column] = np.where(np.abs(cells) < 1e30, cells, np.nan)
+                cells = np.where(coded, np.nan, cells)
+            self._numbers[channel.column] = self._with_no_use(np.where(np.abs(cells) < 1e30, cells, np.nan))
         return self._numbers[channel.column]
+
+    def _with_no_use(self, values: Floats) -> Floats:
+        """Zero for the blanks that a column of remarks explains as "no consumption"."""
+        blank = np.flatnonzero(np.isnan(values))
+        for column, cells in self._columns.items():
+            if self.table.layout.kinds[column] == "text" and len(blank):
+                remarks = pd.Series(cells[self._stamps.rows[blank]])
+                for remark in filter(lambda text: _NO_USE.match(words(str(text))), remarks.unique()[:50]):
+                    values[blank[remarks == remark]] = 0
+                    self.notes.decide(f"Blank cells that are marked {remark!r} are zero.")
+        return values
 
     def readings(self, channel: Channel) -> Readings:
         """A channel's readings, sorted, with each stamp once."""
@@ -131,13 +140,18 @@ class Recording:
         order: Ints | slice = slice(None)
         if channel.register is not None:
             order = np.flatnonzero(self._register[line.picks] == channel.register)
+        order = self._without_totals(channel, order)
         if (line.utc[order][1:] <= line.utc[order][:-1]).any():
             order = self._in_order(channel, np.arange(len(line.picks))[order])
         stamp, values = line.utc[order], self.values(channel)[line.picks[order]]
         if not np.isfinite(values).any():
             cause = f"the column {channel.name!r} has no values"
             raise InputError(cause, file=self.table.path, remedy="Choose another column, or export the file again.")
-        if self._stamps.length is not None:
+        if sparse := _has_longer_step(stamp, values):
+            self.notes.decide(f"{channel.name!r} has a longer step than the rows, and is read at its own.")
+            order = np.arange(len(line.picks))[order][np.isfinite(values)]
+            stamp, values = line.utc[order], values[np.isfinite(values)]
+        if self._stamps.length is not None and not sparse:
             length = self._stamps.length[line.picks[order]]
             following = np.diff(stamp, append=stamp[-1] + length[-1])
             whole_days = (length >= intervals.LONG_STEP) & (np.abs(following - length) == 3600)
@@ -148,6 +162,27 @@ class Recording:
             length = intervals.lengths(stamp, line.zone, line.at_end)
         start = stamp - length if line.at_end else stamp
         return Readings(stamp, start, start + length, values, None if line.share is None else line.share[order])
+
+    def _without_totals(self, channel: Channel, order: Ints | slice) -> Ints | slice:
+        """Leave out dated rows that sum others: those whose period holds other rows, and a first or last one."""
+        line, lengths = self.timeline, self._stamps.length
+        picks = line.picks[order]
+        values = self.values(channel)[picks]
+        total = np.zeros(len(picks), dtype=bool)
+        if lengths is not None and np.ptp(lengths) and len(picks):
+            start, length = line.utc[order], lengths[picks]
+            starts = np.sort(start[np.isfinite(values)])
+            inside = np.searchsorted(starts, start + length - 3600 * (length > DAY)) - np.searchsorted(starts, start)
+            shared = np.searchsorted(starts, start, side="right") - np.searchsorted(starts, start) > 1
+            shortest = pd.Series(length).groupby(start).transform("min").to_numpy()
+            total = (inside > 2) & shared & (length > 1.5 * shortest)
+        if not total.any() and np.count_nonzero(values > 0) > 4 and not (values < 0).any():
+            total[[0, -1]] = np.abs(2 * values[[0, -1]] / np.nansum(values) - 1) < 1e-3
+        if not total.any():
+            return order
+        place = self.table.place(int(self._stamps.rows[picks[total.argmax()]]))
+        self.notes.decide(f"Passed over {counted(total.sum(), 'row')} with the total of other rows ({place}).")
+        return np.asarray(np.arange(len(line.picks))[order][~total])
 
     def _in_order(self, channel: Channel, order: Ints) -> Ints:
         """Sort the rows. Of those with one stamp, the last that has a value stays."""
@@ -183,10 +218,14 @@ class Recording:
         return pd.Series(readings.values, index=to_index(readings.start, self.timeline.zone), name=found[0].name)
 
 
-def listed(channels: list[Channel], most: int = 12) -> str:
-    """The channels' names, for a message."""
-    names = ", ".join(repr(channel.name) for channel in channels[:most])
-    return names + (f" and {len(channels) - most} more" if len(channels) > most else "")
+def _has_longer_step(stamp: Ints, values: Floats) -> bool:
+    """Whether the values stand in every second row, or fourth, or the like."""
+    known = np.isfinite(values)
+    if not 3 <= known.sum() <= 0.51 * len(values) + 1 or known.all():
+        return False
+    ahead = np.diff(stamp[known])
+    usual = np.median(ahead)
+    return bool(usual >= 2 * np.median(np.diff(stamp)) and (ahead == usual).mean() > 0.9)
 
 
 def _without_unit(name: str) -> str:
@@ -196,11 +235,13 @@ def _without_unit(name: str) -> str:
 def open_recording(options: DataFile, notes: Notes | None = None) -> Recording:
     """Read a file's layout, stamps and channels. What was decided on the way goes to `notes`."""
     notes = notes or Notes()
-    table = one_row_a_time(open_table(options.file, options.sheet, notes), notes)
-    table = with_dates(table, options.year, notes)
+    return _recording(open_table(options, notes), options, notes)
+
+
+def _recording(table: Table, options: DataFile, notes: Notes) -> Recording:
     when = find_time_columns(table)
     others = [column for column in range(len(table.layout.names)) if column not in when.used]
-    numeric = [column for column in others if _holds_numbers(table, column)]
+    numeric = [column for column in others if holds_numbers(table, column)]
     marks = {column: proven_mark(set(table.cells(column))) for column in numeric}
     proven = set(marks.values()) - {None} or {implied_mark(table.cells(column)) for column in numeric} - {None}
     file_mark = proven.pop() if len(proven) == 1 else None
@@ -208,28 +249,34 @@ def open_recording(options: DataFile, notes: Notes | None = None) -> Recording:
     # The fast parser takes only the columns whose sample leaves no doubt about the decimal mark.
     quick = {column for column in numeric if marks[column] == mark != table.separator}
     columns = table.read(set(range(len(table.layout.names))) - quick, quick, mark if quick else ".")
-    stamps = with_clock_readings(read_stamps(table, when, columns, options, notes), table, options.tz, notes)
+    own = Notes()
+    stamps = read_stamps(table, when, columns, options, own)
+    if long := unstacked(table, when, stamps, notes):
+        return _recording(long, options, notes)
+    notes.decisions.extend(own.decisions)
+    notes.warnings.extend(own.warnings)
+    stamps = with_clock_readings(stamps, table, options.tz, notes)
     columns = {column: columns[column] for column in others}
     numeric = [column for column in numeric if table.cells(column) or any(map(str.strip, set(columns[column])))]
-    register, channels = _channels(table, stamps, columns, numeric, notes)
+    register, channels = find_channels(table, stamps, columns, numeric, notes)
     if not channels:
         cause = "no column beside the time holds numbers"
         raise InputError(cause, file=table.path, remedy="Export the file again, with its readings.")
     blank = np.ones(len(stamps.rows), dtype=bool)
     for column in {channel.column for channel in channels}:
         blank &= _is_blank(columns[column])[stamps.rows]
+    timeline = place_in_time(stamps, register, blank, options, _clock_said(table, when), notes)
+    names = table.layout.names
+    empty = [Channel(names[n], unit_in(names[n]), n) for n in others if n not in numeric and not table.cells(n)]
+    empty = [channel for channel in empty if channel.unit or channel.role]
+    return Recording(options, notes, table, channels, empty, timeline, stamps, register, columns, file_mark)
+
+
+def _clock_said(table: Table, when: TimeColumns) -> ClockSaid:
     header = " ".join(table.layout.names[column] for column in when.stamp.values())
-    text = "\n".join([*(" ".join(row) for row in table.layout.preamble), header])
-    timeline = place_in_time(stamps, register, blank, options, text, notes)
-    return Recording(options, notes, table, channels, timeline, stamps, register, columns, file_mark)
-
-
-def _holds_numbers(table: Table, column: int) -> bool:
-    """Whether a column may be one of readings. Its first rows can be blank."""
-    kinds = [kind(cell) for cell in table.cells(column)]
-    return 2 * kinds.count("number") >= len(kinds) - kinds.count("empty") - 1 and (
-        "number" in kinds or table.layout.kinds[column] == "empty"
-    )
+    zones = [text for _, text in stated(table.layout.preamble, "time ?zone|zeitzone|tidszon|fuso") if text == "utc"]
+    above = "\n".join(" ".join(row) for row in table.layout.preamble)
+    return ClockSaid(stated_zone(above, " ".join([header, *zones])), table.standard_time)
 
 
 def _is_blank(cells: npt.NDArray[Any]) -> npt.NDArray[np.bool_]:
@@ -237,72 +284,6 @@ def _is_blank(cells: npt.NDArray[Any]) -> npt.NDArray[np.bool_]:
         return np.asarray(~(np.abs(cells) > 0))
     codes, unique = pd.factorize(cells)
     return np.array([not re.search("[1-9]", cell) for cell in unique], dtype=bool)[codes]
-
-
-def _channels(
-    table: Table, stamps: Stamps, columns: dict[int, npt.NDArray[Any]], numeric: list[int], notes: Notes
-) -> tuple[Ints, list[Channel]]:
-    """The register of each stamp, and the channels: one a column, or one a register where rows take turns."""
-    names = table.layout.names
-    key = _register_column(table, stamps, columns)
-    numeric = [column for column in numeric if column != key and not _is_label(table, column)]
-    readings = [column for column in numeric if _VALUE.fullmatch(words(names[column]))][:1] or numeric
-    unit_column = next((n for n in columns if n not in numeric and _holds_units(table, n)), None)
-    above = {UNITS[text] for _, text in stated(table.layout.preamble, _UNIT.pattern) if text in UNITS}
-    general = above.pop() if len(above) == len(readings) == 1 else None
-
-    def unit(column: int, label: str, rows: Ints) -> str | None:
-        if unit_column is not None and column in readings:
-            found = {words(str(cell)) for cell in set(columns[unit_column][rows])} - {""}
-            if len(found) > 1:
-                cause = f"{label!r} is in different units: {', '.join(sorted(found))}"
-                raise InputError(cause, file=table.path, remedy="Export it in one unit.")
-            if found:
-                return UNITS.get(found.pop())
-        own = unit_in_cells(table.cells(column)) or unit_in(names[column]) or unit_in(label)
-        return own or (general if column in readings else None)
-
-    if key is None:
-        channels = [Channel(names[column], unit(column, names[column], stamps.rows), column) for column in numeric]
-        return np.zeros(len(stamps.rows), np.int64), channels
-    register, labels = pd.factorize(columns[key][stamps.rows], use_na_sentinel=False)
-    notes.decide(f"Each row belongs to the register named in {names[key]!r}.")
-    channels = []
-    for code, label in enumerate(labels):
-        for column in readings:
-            name = str(label).strip() + (f" {names[column]}" if len(readings) > 1 else "")
-            channels.append(Channel(name, unit(column, name, stamps.rows[register == code]), column, code))
-    return register.astype(np.int64), channels
-
-
-def _holds_units(table: Table, column: int) -> bool:
-    cells = set(map(plain, table.cells(column)))
-    return bool(_UNIT.fullmatch(words(table.layout.names[column])) or (cells and cells <= UNITS.keys()))
-
-
-def _is_label(table: Table, column: int) -> bool:
-    """Whether a column of digits is a meter's number."""
-    cells = set(table.cells(column))
-    return (
-        0 < len(cells) <= 2
-        and all(cell.isdigit() and len(cell) >= 7 for cell in cells)
-        and not (unit_in(table.layout.names[column]))
-    )
-
-
-def _register_column(table: Table, stamps: Stamps, columns: dict[int, npt.NDArray[Any]]) -> int | None:
-    """The column that tells rows of one time apart, or that is called a register."""
-    labels = [n for n in columns if table.layout.kinds[n] == "text" or _is_label(table, n)]
-    named = [n for n in columns if _REGISTER.fullmatch(words(table.layout.names[n]))]
-    if not labels and not named:
-        return None
-    apart = {}
-    for column in dict.fromkeys(named + labels):
-        codes, unique = pd.factorize(columns[column][stamps.rows], use_na_sentinel=False)
-        if len(unique) <= _MOST_REGISTERS:
-            apart[column] = len(distinct(stamps.clock * _MOST_REGISTERS + codes))
-    best = max(apart, key=lambda column: apart[column], default=None)
-    return best if best is not None and (best in named or apart[best] > 1.2 * len(distinct(stamps.clock))) else None
 
 
 def read_series(path: StrPath, column: str | None = None, tz: str | None = None, **options: Any) -> pd.Series[float]:

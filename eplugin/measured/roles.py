@@ -1,154 +1,201 @@
-"""Which column holds which flow: as the user names them, or as their own names say."""
+"""Which column holds which flow: as the user names them, as their own names say, or as their values show."""
 
 from __future__ import annotations
 
 import re
+from itertools import permutations
 
 import numpy as np
 
 from eplugin.core.errors import InputError
-from eplugin.measured.data_table import ENERGY_KWH, LABELS, POWER_KW, DataSource
-from eplugin.measured.reader import Channel, Recording, listed
-from eplugin.measured.spelling import plain, words
+from eplugin.measured.channels import Channel, listed
+from eplugin.measured.clock import HOUR
+from eplugin.measured.data_table import ENERGY_KWH, LABELS, NO_COLUMN, POWER_KW, DataSource
+from eplugin.measured.dates import DAY
+from eplugin.measured.names import part_in, path_in, role_in
+from eplugin.measured.reader import Recording
+from eplugin.measured.rivals import MOST_TRIED, Reading, Trial, readings_of
+from eplugin.measured.shapes import is_grid_meter, runs_both_ways
+from eplugin.measured.spelling import words
 
-Roles = dict[str, list[Channel]]
+Roles = dict[str, Reading]
 
-# The first pattern that fits a name decides, so "PV feed-in" is export.
-_NAMES = {
-    "exported": r"export|feed ?in|fed in|inje[ck]|injet|inye[c]|einspeis|eingespeist|to (the )?grid|teruglever"
-    r"|\bsold\b|surplus|returned|vertid|excedent|immess|inmat|utmat|\b2 (8|29) \d\b",
-    "imported": r"import|purchas|offtake|bought|grid (supply|consum|usage)|bezug|bezogen|afname|from (the )?grid"
-    r"|preleva|soutir|\b1 (8|29) \d\b",
-    "pv": r"\bpv\b|solar|generat|generaci|produ[ckz]|yield|erzeug|ertrag|geracao|gerada|opwek|photovolt|fotovolt"
-    r"|ac system output|\be total\b|\btotwhout",
-    "load": r"\bload\b|consum|consomm|\bcons\b|usage|demand|verbrauch|verbruik|forbruk|forbrug|kulutus"
-    r"|^(home|house|electricity)\b",
-}
-_BATTERY = re.compile(r"batter|bateria|charg|powerwall|speicher|\bsoc\b")
-_NO_FLOW = re.compile(
-    rf"{_BATTERY.pattern}|self|dire[ck]t|eigen|autoconsum|reactiv|reativ|cost|price|\brate$|factor|forecast|irradia"
-    r"|temp|cool|heat|\bgas\b|water|\bdc\b|\bnet\b|peak|\bmax|other generation|pv exported|specific|expected|predicted"
-    r"|theoretic"
-)
-_PART = re.compile(r"\b(t\d|l[123]|(tariff?|tarief|rate|phase) [\dabc]|day|night|ht|nt)\b|(?<=\b[12] 8 )[1-4]\b")
-_WHOLE = re.compile(r"total|overall|gesamt")
 FLAGS = {role: f"--{role.removesuffix('ed')}" for role in LABELS}
+GRID = ("imported", "exported")
+STORE = ("charge", "discharge")
 
 
-def _in_other_unit(channel: Channel) -> bool:
-    return channel.unit is None and bool(re.search(r"[(\[][^ ]{1,9}[)\]]$", plain(channel.name)))
+def named_roles(source: DataSource) -> dict[str, str]:
+    """The flows whose columns in the main file the user has named, or has said that there are none."""
+    named = {role: name for role in LABELS if (name := getattr(source, role)) is not None}
+    return {role: name for role, name in named.items() if role != "pv" or not source.pv_file}
 
 
-def _role_of(channel: Channel) -> str | None:
-    name = words(channel.name)
-    if _NO_FLOW.search(name) or _in_other_unit(channel):
-        return None
-    return next((role for role, pattern in _NAMES.items() if re.search(pattern, name)), None)
+def find_roles(trial: Trial, recording: Recording, source: DataSource, *, pv_elsewhere: bool) -> Roles:
+    """The channels of each flow. With `pv_elsewhere`, PV comes from another file or a model.
+
+    `net`, and a `charge` or `discharge` without the other, can have values of either sign.
+    """
+    named = named_roles(source)
+    roles = {role: recording.find(name) for role, name in named.items() if name.lower() != NO_COLUMN}
+    taken = [channel for channels in roles.values() for channel in channels]
+    if len(set(taken)) < len(taken):
+        twice = next(channel for channel in taken if taken.count(channel) > 1)
+        raise InputError(f"{twice.name!r} is named twice", file=source.file, remedy="Name each column for one flow.")
+    search = _Search(trial, recording, roles, set(named) | ({"pv"} if pv_elsewhere else set()))
+    search.by_name("pv")
+    search.battery()
+    with_pv = pv_elsewhere or "pv" in roles
+    if "net" not in roles and not ("load" in roles and with_pv and not roles.keys() & {*GRID, *STORE}):
+        for role in GRID if roles.keys() & GRID else ("load", *GRID):
+            search.by_name(role)
+        search.grid_meter(with_pv)
+    if not roles.keys() - {"cooling", *STORE}:
+        search.only_flow()
+    return {role: roles[role] for role in LABELS if role in roles}
 
 
-def _candidates(recording: Recording, role: str, taken: list[Channel]) -> list[list[Channel]]:
-    """The rival readings of a role. One reading can be equal columns, registers that take turns, rates or phases."""
-    found = [c for c in recording.channels if c not in taken and _role_of(c) == role and recording.has_values(c)]
-    if any(c.unit in ENERGY_KWH for c in recording.channels):
-        found = [c for c in found if c.unit not in POWER_KW or "demand" not in words(c.name)]
-    if len(found) > 1 and recording.take_turns(found):
-        return [found]
-    found = [channel for channel in found if channel.unit] or found
-    parts = [frozenset(match[0] for match in _PART.finditer(words(channel.name))) for channel in found]
-    if all(parts) and 1 < len(set(parts)) == len(found) and len({_PART.sub("", words(c.name)) for c in found}) == 1:
-        return [found]
-    whole = [channel for channel in found if _WHOLE.search(words(channel.name))]
-    same = all(
-        other.register is None and np.array_equal(recording.values(found[0]), recording.values(other), equal_nan=True)
-        for other in found[1:]
-    )
-    if found and (same or (role == "load" and len(whole) == 1)):
-        found = (whole or found)[:1]
-    return [[channel] for channel in found]
+class _Search:
+    """Fills `roles`, but for those in `settled`."""
+
+    def __init__(self, trial: Trial, recording: Recording, roles: Roles, settled: set[str]) -> None:
+        self.trial, self.recording, self.roles, self.settled = trial, recording, roles, settled
+        channels = recording.channels
+        if any(channel.unit in ENERGY_KWH for channel in channels):
+            # Beside energy, a bill's or a day's power is its peak.
+            coarse = np.median(np.abs(np.diff(np.unique(recording.timeline.utc[:2000]), append=0))) > HOUR
+            channels = [c for c in channels if c.unit not in POWER_KW or not (coarse or "demand" in words(c.name))]
+        self.channels = [channel for channel in channels if not channel.aside]
+        paths = {channel: path for channel in self.channels if (path := path_in(channel.name))}
+        self.paths = paths if len({source for source, sink in paths.values() if sink == "load"}) > 1 else {}
+
+    def free(self, *roles: str | None) -> list[Channel]:
+        """The channels with values that no flow has yet, and whose names give one of these roles."""
+        taken = [*self.paths, *(channel for channels in self.roles.values() for channel in channels)]
+        found = [channel for channel in self.channels if channel.role in roles and channel not in taken]
+        return found if len(found) > MOST_TRIED else list(filter(self.recording.has_values, found))
+
+    def is_open(self, *roles: str) -> bool:
+        return not any(role in self.roles or role in self.settled for role in roles)
+
+    def by_name(self, role: str) -> None:
+        if not self.is_open(role):
+            return
+        rivals = readings_of(self.trial, self.free(role))
+        wholes = [rival for rival in rivals if part_in(rival[0].name).whole]
+        rivals = wholes if role == "load" and len(wholes) == 1 else rivals
+        if paths := [channel for channel, ends in self.paths.items() if role in ends and not rivals]:
+            self.roles[role] = paths
+        elif len(rivals) == 1:
+            self.roles[role] = rivals[0]
+        elif rivals and not (role in (*GRID, *STORE) and {"load", "pv"} <= self.roles.keys()):
+            if role in STORE or (role == "load" and not self.free(*GRID) and self._pair(rivals)):
+                return
+            raise _ambiguous(self.recording, role, rivals)
+
+    def battery(self) -> None:
+        """Charge and discharge, or one column that holds both."""
+        for role in STORE:
+            self.by_name(role)
+        if not self.settled & {*STORE} and len(self.roles.keys() & STORE) < 2:
+            lone = [self.roles.pop(role) for role in STORE if role in self.roles]
+            if signed := self._signed(lone + readings_of(self.trial, self.free("battery"))):
+                self.roles["discharge"] = signed
+        if all(self.trial.is_idle(channel) for role in STORE for channel in self.roles.get(role, ())):
+            for role in STORE:
+                self.roles.pop(role, None)
+
+    def _signed(self, rivals: list[Reading]) -> Reading | None:
+        found = [r for r in rivals[:MOST_TRIED] if (energy := self.trial.energy(r)) and runs_both_ways(energy.kwh)]
+        return found[0] if len(found) == 1 else None
+
+    def grid_meter(self, with_pv: bool) -> None:
+        """The grid's flows, where their names do not give both."""
+        roles, notes = self.roles, self.recording.notes
+        if self.is_open(*GRID, "net") and (signed := self._signed(readings_of(self.trial, self.free("net")))):
+            roles["net"] = signed
+            if not with_pv and "load" in roles and "load" not in self.settled:
+                del roles["load"]  # a net meter's "consumption" is its import
+        elif "exported" in roles and self.is_open("imported"):
+            if "load" in roles and not with_pv and "load" not in self.settled:
+                notes.decide("Beside an export and no PV, the consumption is a grid meter's import (see --load).")
+                roles["imported"] = roles.pop("load")
+            elif "load" not in roles:
+                rivals = [each for each in self._unnamed(like=roles["exported"][0]) if not self.trial.follows_sun(each)]
+                if len(rivals) == 1:
+                    self._guess("imported", rivals[0], "it stands beside an export")
+        elif self.is_open(*GRID, "load", "net") and "pv" not in roles:
+            self._pair(self._unnamed())
+
+    def _unnamed(self, like: Channel | None = None) -> list[Reading]:
+        found = self.free(None, "net")
+        found = [channel for channel in found if like is None or channel.unit == like.unit]
+        return readings_of(self.trial, found)
+
+    def _guess(self, role: str, reading: Reading, why: str) -> None:
+        self.roles[role] = reading
+        self.recording.notes.warn(
+            f"{listed(reading)} is taken for the {LABELS[role].lower().replace('pv', 'PV')}, as {why}. If it is "
+            "another flow, name it with --load, --pv, --import or --export."
+        )
+
+    def _pair(self, rivals: list[Reading]) -> bool:
+        """Import and export, where just two series behave as those, or are called delivered and received."""
+        pairs = []
+        for taken, given in permutations(rivals if len(rivals) <= 4 else (), 2):
+            a, b, sunny = self.trial.energy(taken), self.trial.energy(given), self.trial.follows_sun(given)
+            if a and b and sunny and not runs_both_ways(a.kwh) and not runs_both_ways(b.kwh):
+                if self.trial.follows_sun(taken) is False and is_grid_meter(a.kwh, b.on(a.edges)):
+                    pairs.append((taken, given, "it stops when the sun shines", "it runs only by day"))
+            elif sunny is None and "delivered" in words(taken[0].name) and "received" in words(given[0].name):
+                pairs.append((taken, given, "utilities call that delivered", "utilities call that received"))
+        if len(pairs) == 1:
+            self._guess("imported", pairs[0][0], pairs[0][2])
+            self._guess("exported", pairs[0][1], pairs[0][3])
+        return len(pairs) == 1
+
+    def only_flow(self) -> None:
+        """A file's one reading, where its values are those of a load or of PV."""
+        rivals = self._unnamed()
+        if len(rivals) == 1 and (energy := self.trial.energy(rivals[0])):
+            known = energy.kwh[np.isfinite(energy.kwh)]
+            said, sunny = _role_above(self.recording), self.trial.follows_sun(rivals[0])
+            if runs_both_ways(known):
+                return self._guess("net", rivals[0], "it has both signs")
+            if said and sunny in (None, said in ("pv", "exported")) and self.is_open(said):
+                return self._guess(said, rivals[0], "the file's name or title says so")
+            if sunny and self.is_open("pv"):
+                return self._guess("pv", rivals[0], "it runs only by day")
+            if not sunny and (known > 0).mean() > 0.9 and (sunny is False or not HOUR < energy.step < 20 * DAY):
+                return self._guess("load", rivals[0], "it is the only reading")
+        raise InputError(
+            f"the names do not say which flow each column holds: {listed(self.recording.channels)}",
+            file=self.recording.table.path,
+            remedy="Name the columns with --load, --pv, --import or --export.",
+        )
 
 
-def _ambiguous(recording: Recording, role: str, rivals: list[list[Channel]]) -> InputError:
+def _role_above(recording: Recording) -> str | None:
+    """The one flow that the file's name and the lines above its table speak of."""
+    cells = [recording.table.path.stem, *(cell for row in recording.table.layout.preamble for cell in row)]
+    said = {role_in(part, None) for cell in cells for part in re.split("[:|]", cell)} & {"load", "pv", *GRID}
+    return said.pop() if len(said) == 1 else None
+
+
+def _ambiguous(recording: Recording, role: str, rivals: list[Reading]) -> InputError:
     return InputError(
-        f"several columns could be the {LABELS[role]}: {listed([rival[0] for rival in rivals])}",
+        f"several columns could be the {LABELS[role]}: {listed([channel for rival in rivals for channel in rival])}",
         file=recording.table.path,
         remedy=f'Name one with {FLAGS[role]}, or add them up with {FLAGS[role]} "A + B".',
     )
 
 
-def find_roles(recording: Recording, source: DataSource, *, pv_elsewhere: bool) -> Roles:
-    """The channels of each flow. With `pv_elsewhere`, PV comes from another file or a model."""
-    named = {role: name for role in LABELS if (name := getattr(source, role)) is not None}
-    if source.pv_file:
-        named.pop("pv", None)
-    roles = {role: recording.find(name) for role, name in named.items()}
-    taken = [channel for channels in roles.values() for channel in channels]
-    if len(set(taken)) < len(taken):
-        twice = next(channel for channel in taken if taken.count(channel) > 1)
-        raise InputError(f"{twice.name!r} is named twice", file=source.file, remedy="Name each column for one flow.")
-    wanted = ["load", "pv", "imported", "exported"]
-    if "load" in named or "net" in named:
-        wanted = ["pv"]
-    elif named.keys() & {"imported", "exported"}:
-        wanted.remove("load")
-    for role in wanted:
-        if role in roles or (role == "pv" and pv_elsewhere):
-            continue
-        rivals = _candidates(recording, role, taken)
-        if len(rivals) == 1:
-            roles[role] = rivals[0]
-        elif rivals and not (role in ("imported", "exported") and {"load", "pv"} <= roles.keys()):
-            raise _ambiguous(recording, role, rivals)
-    if roles.keys() - {"cooling"} == {"load", "exported"} and "load" not in named:
-        recording.notes.decide("Beside an export and no PV, the consumption is a grid meter's import (see --load).")
-        roles = {"imported": roles.pop("load"), **roles}
-    roles = roles if roles.keys() - {"cooling"} else roles | {"load": _only_load(recording, taken)}
-    _tell_of_unused(recording, roles, named=bool(named), pv_elsewhere=pv_elsewhere)
-    return roles
-
-
-def _tell_of_unused(recording: Recording, roles: Roles, *, named: bool, pv_elsewhere: bool) -> None:
-    """Name the columns of power or energy that may hold a flow which the result lacks."""
-    used = [channel for channels in roles.values() for channel in channels]
-    unused = [channel for channel in recording.channels if channel.unit and channel not in used]
-    flows = (roles.keys() - {"cooling"}) | ({"pv"} if pv_elsewhere else set())
-    stores = [c for c in unused if _BATTERY.search(words(c.name)) and np.nan_to_num(recording.values(c)).any()]
-    if stores and not {"load", "pv"} < flows:
-        recording.notes.warn(
-            f"The file has a battery ({listed(stores, 3)}), which the figures leave out. To count it, name the load, "
-            "the PV and the grid: --import and --export, or --net."
-        )
-    elif unused and not named and not {"load", "pv"} <= flows and len(flows) < 3:
-        recording.notes.decide(f"Not used: {listed(unused, 6)}. --load, --pv, --import and --export name columns.")
-
-
-def _only_load(recording: Recording, taken: list[Channel]) -> list[Channel]:
-    """A file's one column, where its values are those of a load: above zero nearly all the time."""
-    free = [channel for channel in recording.channels if channel not in taken]
-    if len(free) == 1 and not _in_other_unit(free[0]):
-        readings = recording.readings(free[0])
-        whole_days = (readings.end - readings.start).sum() > 0.9 * (readings.end[-1] - readings.start[0])
-        rising = (np.diff(readings.values) >= 0).mean() > 0.9 if len(readings.values) > 1 else False
-        step = readings.end[0] - readings.start[0]
-        if whole_days and not rising and (readings.values > 0).mean() > 0.9 and (step <= 3600 or step > 20 * 86400):
-            if step > 3600:
-                recording.notes.warn(f"{free[0].name!r} is taken for the load. If it is PV, name it with --pv.")
-            return free
-    raise InputError(
-        f"the names do not say which flow each column holds: {listed(free)}",
-        file=recording.table.path,
-        remedy="Name the columns with --load, --pv, --import or --export.",
-    )
-
-
-def find_pv(recording: Recording, name: str | None) -> list[Channel]:
+def find_pv(recording: Recording, name: str | None) -> Reading:
     """The PV channels of a file that was given for its PV."""
     if name is not None:
         return recording.find(name)
-    rivals = (
-        _candidates(recording, "pv", [])
-        or [[c] for c in recording.channels if c.unit]
-        or [[c] for c in recording.channels]
-    )
-    if len(rivals) > 1:
+    found = [channel for channel in recording.channels if recording.has_values(channel)] or recording.channels
+    found = [c for c in found if c.role == "pv"] or [c for c in found if not c.aside] or found
+    if len(rivals := readings_of(Trial(recording), found)) > 1:
         raise _ambiguous(recording, "pv", rivals)
     return rivals[0]

@@ -14,13 +14,17 @@ import pandas as pd
 
 from eplugin.core.errors import InputError
 from eplugin.core.notes import Code, Notes, duration
+from eplugin.measured.channels import Channel
 from eplugin.measured.clean import Quality, clean
 from eplugin.measured.clock import HOUR, to_index
 from eplugin.measured.data_table import LABELS, DataSource
 from eplugin.measured.dates import Ints
 from eplugin.measured.energy import Energy, read_energy
-from eplugin.measured.reader import Channel, Recording, open_recording
-from eplugin.measured.roles import find_pv, find_roles
+from eplugin.measured.reader import Recording, open_recording
+from eplugin.measured.rivals import Trial
+from eplugin.measured.roles import STORE, find_pv, find_roles, named_roles
+from eplugin.measured.twins import as_values_show, with_zeros
+from eplugin.measured.unused import tell_of_unused, unread
 
 
 @dataclass(frozen=True)
@@ -35,42 +39,60 @@ class Measurements:
     period: tuple[pd.Timestamp, pd.Timestamp]
     quality: dict[str, Quality]
     zone_known: bool
+    unread: frozenset[str] = frozenset()
+    """Those of `load`, `pv` and `battery` that the file may hold, and that were not read."""
 
 
 def read_measurements(source: DataSource, notes: Notes, *, modelled_pv: bool = False) -> Measurements:
     """Read, clean and align every flow of a source. Series with different steps meet at the longest."""
     recording = open_recording(source, notes)
-    roles = find_roles(recording, source, pv_elsewhere=modelled_pv or source.pv_file is not None)
+    trial, with_pv = Trial(recording), modelled_pv or source.pv_file is not None
+    roles = find_roles(trial, recording, source, pv_elsewhere=with_pv)
     # Where some columns state a unit and others do not, --unit is for the others.
     fills_in = any(channel.unit is None for role in roles.keys() - {"cooling"} for channel in roles[role])
-    series: dict[str, tuple[Energy, Quality]] = {}
+    read = {}
     for role, channels in roles.items():
         stated = all(channel.unit for channel in channels)
         unit = None if stated and (fills_in or role == "cooling") else source.unit
         if role == "cooling" and not (unit := source.cooling_unit or unit) and not stated:
             cause = f"the file does not give a unit for {channels[0].name!r}"
             raise InputError(cause, file=source.file, remedy="Give --cooling-unit.")
-        series[role] = _cleaned(recording, channels, role, unit, source)
+        read[role] = _energy(recording, channels, unit, source)
+    read = with_zeros(as_values_show(read, set(named_roles(source)), recording), recording)
+    by_name = {" + ".join(channel.name for channel in channels): channels for channels in roles.values()}
+    lacking = unread(
+        trial, recording, {role: by_name[each.name] for role, each in read.items()}, source, with_pv=with_pv
+    )
+    lone_store = read.keys() & STORE if len(read.keys() & STORE) == 1 else set()
+    series = {
+        role: _cleaned(recording, read.pop(role), role, source, signed=role in ("net", *lone_store))
+        for role in list(read)
+    }
     if all(energy.counter for energy, _ in series.values()):
         notes.withdraw(Code.STAMPS)  # a counter is read at an instant
     zone_known = recording.timeline.zone_known
     if source.pv_file:
         second = _open_pv_file(source, recording)
         with _about_pv_file():
-            series["pv"] = _cleaned(second, find_pv(second, source.pv), "pv", source.pv_file.unit, source)
+            channels = find_pv(second, source.pv)
+            series["pv"] = _cleaned(second, _energy(second, channels, source.pv_file.unit, source), "pv", source)
+        tell_of_unused(second, {"pv": channels})
     energies = {role: energy for role, (energy, _) in series.items()}
     table, period = _aligned(energies, recording.timeline.zone, source.file, notes)
-    return Measurements(table, period, {role: quality for role, (_, quality) in series.items()}, zone_known)
+    return Measurements(table, period, {role: quality for role, (_, quality) in series.items()}, zone_known, lacking)
+
+
+def _energy(recording: Recording, channels: list[Channel], unit: str | None, source: DataSource) -> Energy:
+    days = (source.first_day, source.last_day)
+    return read_energy(recording, channels, unit=unit, days=days, gap_s=source.max_gap_minutes * 60)
 
 
 def _cleaned(
-    recording: Recording, channels: list[Channel], role: str, unit: str | None, source: DataSource
+    recording: Recording, energy: Energy, role: str, source: DataSource, *, signed: bool = False
 ) -> tuple[Energy, Quality]:
-    gap_s = source.max_gap_minutes * 60
-    recording.notes.decide(f"{LABELS[role]} is {' + '.join(repr(channel.name) for channel in channels)}.")
-    energy = read_energy(recording, channels, unit=unit, days=(source.first_day, source.last_day), gap_s=gap_s)
+    recording.notes.decide(f"{LABELS[role]} is {' + '.join(map(repr, energy.name.split(' + ')))}.")
     try:
-        return clean(energy, role, gap_s, recording.notes)
+        return clean(energy, role, source.max_gap_minutes * 60, recording.notes, signed=signed)
     except InputError as error:
         raise InputError(error.cause, file=recording.table.path, remedy=error.remedy) from None
 
@@ -126,7 +148,7 @@ def _aligned(
             fate = "left out" if len(energies) > 1 else "spread evenly over them"
             notes.warn(
                 f"{energy.name!r} has no readings for {duration(energy.hours[energy.spread].sum() * HOUR)} of long "
-                f"gaps. The {np.nansum(energy.kwh[energy.spread]):,.1f} kWh that the counter gathered then are {fate}."
+                f"gaps. The {np.nansum(energy.kwh[energy.spread]):,.1f} kWh that the meter gathered then are {fate}."
             )
         timed = replace(energy, kwh=np.where(energy.spread, np.nan, energy.kwh)) if len(energies) > 1 else energy
         columns[role] = timed.on(edges)

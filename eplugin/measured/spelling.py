@@ -94,6 +94,11 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", plain(name)))
 
 
+def unjoined(name: str) -> str:
+    """A name such as "GridUsageKwh" with spaces between its words."""
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z]|kWh?\b)|(?<=Wh)(?=[A-Z])", " ", name)
+
+
 def month_in(cell: str, *, number: bool = False) -> tuple[int, int] | None:
     """The month and the year (0 for none) of a cell such as "Março" or "Jan-24"; with `number`, also of "3"."""
     text = plain(cell)
@@ -105,7 +110,9 @@ def month_in(cell: str, *, number: bool = False) -> tuple[int, int] | None:
 
 def unit_in(name: str) -> str | None:
     """The unit of power or energy that a column's name states. Units such as W/m² and EUR/MWh are not that."""
-    text = re.sub(r"(?<![^\W_])(?:(k)[ _]?|(m)[ _]?(?=wh))?w(?:[-·. _]?(h))?(?![^\W_])", r"\1\2w\3", plain(name))
+    text = re.sub(
+        r"(?<![^\W_])(?:(k)[ _]?|(m)[ _]?(?=wh))?w(?:[-·. _]?(h))?(?![^\W_])", r"\1\2w\3", plain(unjoined(name))
+    )
     text = re.sub(r"\b(?:(k)(?:ilo)?)?watts?(?:[- ]?(h)ours?\b|(?=[)\]]|$))", r"\1w\2", text)
     if re.search(r"/ ?(m2|m\^2|kwp?|[km]?wh)(?![a-z])|[wj]h?_m2", text) and not re.search(r"[a-z]{4} ?/ ?k?wh?$", text):
         return None

@@ -23,7 +23,7 @@ from eplugin.measured.dates import (
     find_order,
     parse_cells,
 )
-from eplugin.measured.spelling import plain, words
+from eplugin.measured.spelling import plain, unjoined, words
 from eplugin.measured.table import Table, Texts
 
 TYPICAL_YEAR = 2017
@@ -31,8 +31,9 @@ TYPICAL_YEAR = 2017
 
 _START = re.compile(r"\b(start\w*|from|begin\w*|von|van|inicio|desde|debut|fran)\b")
 _END = re.compile(r"\b(end|ends|ending|ended|end(time|date)|until|to|bis|tot|ende|fim|fin|hasta|till|slut\w*)\b")
-_WHEN = re.compile(r"date|time|stamp|datum|zeit|\b(data|fecha|tid|epoch|start|day|ts|column 1)\b")
+_WHEN = re.compile(r"date|time|stamp|datum|zeit|\b(data|fecha|tid|epoch|start|end|at|day|ts?|column 1)\b")
 _DAYS = re.compile(r"((billing|billed|bill|service|number of|no of|n de) )?(days|dias|dagar|tage|dagen|jours)\b.*")
+TOTAL = re.compile(r"\b((sub)?tota+l[et]?|sum(m[ae])?|soma|gesamt)\b")
 PARTS = {
     "year": r"year|yr|ano|jahr|ar|annee|jaar|anno",
     "month": r"month|mo|mes|monat|manad|mois|maand|mese",
@@ -75,8 +76,13 @@ def _dates_and_parts(table: Table) -> tuple[list[int], dict[str, int]]:
     parts = {part: n for part, pattern in PARTS.items() for n in numbers[::-1] if re.fullmatch(pattern, names[n])}
     dates = [column for column, kind in enumerate(kinds) if kind == "date"]
     if not dates and not {"month", "day"} <= parts.keys():
-        dates = [n for n in numbers if _WHEN.search(names[n]) and _number_scale(table.cells(n))]
+        dates = [n for n in numbers if is_time_name(table.layout.names[n]) and number_scale(table.cells(n))]
     return dates, {part: column for part, column in parts.items() if column not in dates}
+
+
+def is_time_name(name: str) -> bool:
+    """Whether numbers under this name may be dates."""
+    return bool(_WHEN.search(words(unjoined(name))))
 
 
 def has_dates(table: Table) -> bool:
@@ -93,7 +99,7 @@ def find_time_columns(table: Table) -> TimeColumns:
             file=table.path,
             remedy="Write stamps like 2024-01-31 13:00, or give a year of 8,760 hours or 35,040 quarter hours.",
         )
-    names, (dates, parts) = [words(name) for name in table.layout.names], _dates_and_parts(table)
+    names, (dates, parts) = [words(unjoined(name)) for name in table.layout.names], _dates_and_parts(table)
     times = [column for column, kind in enumerate(table.layout.kinds) if kind == "time"]
     # A date that hardly changes (an export date, a billing month) is not the stamp.
     variety = {column: len(set(table.cells(column))) for column in dates}
@@ -117,7 +123,7 @@ def _start_and_end(columns: list[int], names: list[str]) -> tuple[int | None, in
     return next(iter(starts or ends), None), ends[0] if starts and ends else None
 
 
-def _number_scale(cells: list[str]) -> str | None:
+def number_scale(cells: list[str]) -> str | None:
     """What numbers in a date column count, told by their size."""
     middle = _floats(np.array(cells or [""], dtype=object)).median()
     scales = {
@@ -274,7 +280,7 @@ class _Reader:
         return np.where(numbers >= 0, (numbers + (numbers == 0).any()) * (DAY // count), -1)
 
     def _from_numbers(self, column: int) -> tuple[Ints, Ints, Ints]:
-        scale, values = _number_scale(self.table.cells(column)), _floats(self.cells[column]).to_numpy()
+        scale, values = number_scale(self.table.cells(column)), _floats(self.cells[column]).to_numpy()
         known = np.isfinite(values)
         values, none = np.where(known, values, 0), np.full(len(values), NONE)
         if scale in ("ymd", "ymdhm"):
@@ -299,7 +305,11 @@ class _Reader:
         last = rows[-1] if len(rows) else len(days)
         for row in np.flatnonzero(~dated):
             text = " ".join(self.cells[column][row].strip() for column in columns.values()).strip()
-            if re.match(r"\d", text) and (row < last or re.match(r"\d+[-/. ]\d+[-/. ]\d", text)):
+            if (
+                re.match(r"\d", text)
+                and not TOTAL.search(words(text))
+                and (row < last or re.match(r"\d+[-/. ]\d+[-/. ]\d", text))
+            ):
                 hint = ", or check --date-order" if self.options.date_order else ""
                 raise InputError(
                     f"{text[:60]!r} is not a valid date and time",

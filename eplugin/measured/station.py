@@ -13,11 +13,12 @@ from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats
 from eplugin.core.notes import duration
 from eplugin.measured import intervals
+from eplugin.measured.channels import Channel, listed
 from eplugin.measured.clock import HOUR
 from eplugin.measured.data_table import DataFile, Days
 from eplugin.measured.dates import Ints
 from eplugin.measured.layout import Rows, stated
-from eplugin.measured.reader import Channel, Readings, Recording, listed
+from eplugin.measured.reader import Readings, Recording
 from eplugin.measured.spelling import plain, words
 
 SUN = ("ghi", "dni", "dhi")

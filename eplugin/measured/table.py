@@ -1,4 +1,4 @@
-"""A CSV, TSV or spreadsheet file as named columns of text or numbers."""
+"""Separated text as named columns of text or numbers."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import datetime as dt
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -18,16 +17,14 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from eplugin.core.errors import InputError, did_you_mean
-from eplugin.core.files import check_file, detect_encoding
-from eplugin.core.notes import Notes
+from eplugin.core.errors import InputError
 from eplugin.measured.layout import Layout, Rows, find_layout
-from eplugin.measured.spelling import plain
 
 LIMIT_MB = 500
 LIMIT_ROWS = 12_000_000
 LIMIT_COLUMNS = 5000
-LIMIT_WORKBOOK_MB = 60
+LIMIT_DOCUMENT_MB = 100
+LIMIT_DEPTH = 32
 
 Texts = npt.NDArray[np.object_]
 
@@ -36,7 +33,7 @@ _HEAD_ROWS = 300
 _HEAD_BYTES = 2_000_000
 _SAMPLES = 200
 _LIKE_A_STAMP = re.compile(r"\s*\d+[-/.]\d+[-/.]\d+\D+\d+[:.]\d\d")
-_NO_TABLE = "Give a CSV, TSV or xlsx file with a column of dates and a column of readings."
+NO_TABLE = "Give a CSV, TSV, xlsx or JSON file with dates and readings, or Green Button XML or NEM12."
 
 
 @dataclass(frozen=True)
@@ -51,6 +48,12 @@ class Table:
     data: bytes
     offset: int
     rows_a_line: int = 1
+    converted: bool = False
+    """Whether the rows are of our own making, so that their numbers are not those of the file's lines."""
+    standard_time: bool = False
+    """Whether the source's clock never has summer time."""
+    sources: tuple[tuple[int, Table], ...] = ()
+    """The tables that were joined into this one, each with the row at which it starts."""
 
     def cells(self, column: int) -> list[str]:
         """The sampled cells of a column that hold something."""
@@ -58,7 +61,9 @@ class Table:
 
     def place(self, row: int, column: int | None = None) -> str:
         """Where a data row is, for a message."""
-        line = f"line {self.first_line + row // self.rows_a_line}"
+        line = f"reading {row + 1}" if self.converted else f"line {self.first_line + row // self.rows_a_line}"
+        for first, source in self.sources:
+            line = f"{source.path.name}, {source.place(row - first)}" if first <= row else line
         return line if column is None else f"{line}, column {self.layout.names[column]!r}"
 
     def rewritten(self, header: list[str], rows: Iterable[Iterable[object]]) -> Table | None:
@@ -67,7 +72,11 @@ class Table:
         if table is None:
             return None
         layout = replace(table.layout, preamble=self.layout.preamble)
-        return replace(table, layout=layout, first_line=self.first_line)
+        return replace(self, layout=layout, sample=table.sample, data=table.data, offset=table.offset)
+
+    def read_text(self) -> dict[int, Texts]:
+        """Every column, as text."""
+        return self.read(set(range(len(self.layout.names))), set())
 
     def read(self, text: set[int], numbers: set[int], decimal: str = ".") -> dict[int, npt.NDArray[Any]]:
         """Whole columns. One of `numbers` comes as floats if every cell is a plain number or empty, else as text."""
@@ -113,27 +122,7 @@ class Table:
         return frame if only is None else frame[only]
 
 
-def open_table(path: Path, sheet: str | None, notes: Notes) -> Table:
-    """Find the encoding, the separator and the header."""
-    check_file(path, "data file", LIMIT_MB)
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        cause = f"the data file cannot be read ({error.strerror})"
-        raise InputError(cause, file=path, remedy="Check its permissions, and close it in other programs.") from None
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        table, form = _from_workbook(path, sheet)
-    else:
-        data, encoding = _as_utf8(path, data)
-        if not (found := from_text(path, data, list(SEPARATORS))):
-            raise InputError("there is no table with rows of data in this file", file=path, remedy=_NO_TABLE)
-        table, form = found, f"{encoding}, {SEPARATORS[found.separator]} between cells"
-    _check_shape(table)
-    notes.decide(f"{path.name}: {form}; data from line {table.first_line}.")
-    return table
-
-
-def _check_shape(table: Table) -> None:
+def check_shape(table: Table) -> None:
     if table.data.count(b"\n") > LIMIT_ROWS:
         cause = f"the file has more than the limit of {LIMIT_ROWS:,} rows"
         raise InputError(cause, file=table.path, remedy="Export a shorter period or a longer step.")
@@ -152,18 +141,21 @@ def _check_shape(table: Table) -> None:
             )
 
 
-def _as_utf8(path: Path, data: bytes) -> tuple[bytes, str]:
-    encoding = "utf-8" if data.isascii() and b"\0" not in data[:2000] else detect_encoding(data)
-    if encoding != "utf-8":
-        data = data.decode(encoding, errors="replace").encode()
-    data = data.rstrip(b"\x1a\x00")
-    if encoding.startswith("utf") and b"\0" in data and data.count(b"\0") < len(data) / 100:
-        data = data.replace(b"\0", b"")  # a logger that loses power leaves some
-    if b"\0" in data:
-        raise InputError("this is neither text nor a spreadsheet", file=path, remedy=_NO_TABLE)
-    if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data, encoding.removesuffix("-sig").upper().replace("CP", "Windows-")
+def check_columns(path: Path, columns: int, rows: int = 0) -> None:
+    if columns > LIMIT_COLUMNS or columns * rows > LIMIT_MB * 1e6:
+        cause = f"the file has more than the limit of {LIMIT_COLUMNS:,} columns, or of {LIMIT_MB} million cells"
+        raise InputError(cause, file=path, remedy="Export only the meters that you need.")
+
+
+def check_document(path: Path, data: bytes) -> None:
+    if len(data) > LIMIT_DOCUMENT_MB * 1e6:
+        cause = f"the file is over the limit of {LIMIT_DOCUMENT_MB} MB for XML and JSON"
+        raise InputError(cause, file=path, remedy="Export it as CSV, or as a folder of shorter periods.")
+
+
+def too_deep(path: Path) -> InputError:
+    cause = f"the file is nested deeper than the limit of {LIMIT_DEPTH} levels"
+    return InputError(cause, file=path, remedy="Check that this is the right file.")
 
 
 def from_rows(path: Path, rows: Iterable[Iterable[object]], separator: str = ",") -> Table | None:
@@ -182,9 +174,7 @@ def from_text(path: Path, data: bytes, separators: list[str]) -> Table | None:
         if separator == " " and best and best[0].score[0]:
             break
         rows, starts = _split(lines, separator)
-        if max(map(len, rows), default=0) > LIMIT_COLUMNS:
-            cause = f"the file has more than the limit of {LIMIT_COLUMNS:,} columns"
-            raise InputError(cause, file=path, remedy="Export only the meters that you need.")
+        check_columns(path, max(map(len, rows), default=0))
         layout = find_layout(rows)
         if layout and separator == " " and (not layout.score[0] or layout.named_width != len(rows[layout.first])):
             continue  # names with spaces in them cannot be told apart
@@ -215,41 +205,8 @@ def _split(lines: list[bytes], separator: str) -> tuple[Rows, list[int]]:
     return rows, starts
 
 
-def _from_workbook(path: Path, sheet: str | None) -> tuple[Table, str]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    check_file(path, "spreadsheet", LIMIT_WORKBOOK_MB)
-    tables = {}
-    try:
-        if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                if sum(member.file_size for member in archive.infolist()) > LIMIT_MB * 1e6:
-                    cause = f"the spreadsheet unpacks to more than the limit of {LIMIT_MB} MB"
-                    raise InputError(cause, file=path, remedy="Save the sheet as CSV.")
-        with path.open("rb") as stream:
-            workbook = CalamineWorkbook.from_filelike(stream)
-        names = [name for name in workbook.sheet_names if sheet is None or plain(name) == plain(sheet)]
-        if sheet is not None and not names:
-            hint = did_you_mean(sheet, workbook.sheet_names) or f"It has: {', '.join(workbook.sheet_names)}."
-            raise InputError(f"there is no sheet {sheet!r}", file=path, remedy=hint)
-        for name in names:
-            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            if table := from_rows(path, (map(_cell_text, row) for row in rows)):
-                tables[name] = table
-    except (CalamineError, zipfile.BadZipFile):
-        cause = "this is not a spreadsheet that can be opened"
-        raise InputError(cause, file=path, remedy="Unpack it if it is an archive, or save it again as xlsx.") from None
-    tables = {name: table for name, table in tables.items() if table.layout.score[0]} or tables
-    if len(tables) > 1:
-        cause = f"several sheets hold data: {', '.join(map(repr, tables))}"
-        raise InputError(cause, file=path, remedy="Choose one with --sheet.")
-    if not tables:
-        raise InputError("no sheet holds a table with rows of data", file=path, remedy=_NO_TABLE)
-    name, table = tables.popitem()
-    return table, f"sheet {name!r}"
-
-
-def _cell_text(cell: object) -> str:
+def cell_text(cell: object) -> str:
+    """A typed value as text that is read back as the same."""
     if isinstance(cell, float):
         # An exponent marks the point as a decimal one, which "1.272" alone would leave open.
         return str(int(cell)) if cell.is_integer() else repr(cell) + "e0" * ("e" not in repr(cell))

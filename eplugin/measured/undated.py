@@ -1,16 +1,17 @@
-"""Tables without dates: bills by the month's name or number, and bare profiles of a year."""
+"""Tables without dates: a day's report, bills by the month's name or number, and bare profiles of a year."""
 
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from eplugin.core.errors import InputError
 from eplugin.core.notes import Notes
-from eplugin.measured.spelling import month_in, words
-from eplugin.measured.stamps import PARTS, TYPICAL_YEAR, has_dates
+from eplugin.measured.spelling import kind, month_in, words
+from eplugin.measured.stamps import PARTS, TOTAL, TYPICAL_YEAR, has_dates
 from eplugin.measured.table import Table, Texts
 
 _STEPS_A_DAY = (24, 48, 96, 144, 288, 1440)
@@ -21,8 +22,10 @@ def with_dates(table: Table, year: int | None, notes: Notes) -> Table:
     """Such a table with a column of dates. Any other table is given back as it is."""
     if has_dates(table):
         return table
-    columns = table.read(set(range(len(table.layout.names))), set())
-    found = _months(table, columns, year, notes) or _profile(table, columns, year, notes)
+    columns = table.read_text()
+    found = _one_day(table, columns, notes) or _months(table, columns, year, notes)
+    if found is None and (found := _profile(table, columns, year, notes)):
+        table = replace(table, standard_time=True)
     if found is None:
         return table
     dates, used = found
@@ -33,6 +36,21 @@ def with_dates(table: Table, year: int | None, notes: Notes) -> Table:
 
 def _named(table: Table, part: str) -> int | None:
     return next((n for n, name in enumerate(table.layout.names) if re.fullmatch(PARTS[part], words(name))), None)
+
+
+def _one_day(table: Table, columns: dict[int, Texts], notes: Notes) -> tuple[list[str], set[int]] | None:
+    """The date in the file's name, or the one above the table, for rows that have only a time of day."""
+    if "time" not in table.layout.kinds:
+        return None
+    times = columns[table.layout.kinds.index("time")]
+    named = re.findall(r"(?<!\d)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)(?!\d)", table.path.stem)
+    parts = (part.strip() for row in table.layout.preamble for cell in row for part in cell.split(": "))
+    days = {part for part in parts if kind(part) == "date" and ":" not in part} or set(map("-".join, named))
+    if len(days) != 1 or len(set(times)) < 0.9 * len(times):
+        return None
+    notes.decide("The rows have no date, so it is the one above the table or in the file's name.")
+    day = days.pop()
+    return [day * (kind(time) == "time") for time in times], set()
 
 
 def _months(
@@ -75,7 +93,7 @@ def _profile(
         n: pd.to_numeric(pd.Series(cells).str.replace(",", "."), errors="coerce") for n, cells in columns.items()
     }
     rows = int(max(np.flatnonzero(values.notna()).max(initial=-1) for values in numbers.values())) + 1
-    rows -= bool(re.match(r"total|sum", words(columns[0][rows - 1])))
+    rows -= bool(TOTAL.search(words(columns[0][rows - 1])))
     days, steps = next(((d, s) for d in (365, 366) for s in _STEPS_A_DAY if d * s == rows), (0, 0))
     if not days:
         return None

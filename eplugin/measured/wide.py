@@ -29,7 +29,7 @@ def one_row_a_time(table: Table, notes: Notes) -> Table:
         times[max(times)] = "24:00"
     others = [n for n in range(len(names)) if n not in times and table.layout.kinds[n] in ("date", "text")]
     unit = unit_in(names[min(times)])
-    columns = table.read(set(range(len(names))), set())
+    columns = table.read_text()
 
     def rows() -> Iterator[list[str]]:
         for row in range(len(columns[0])):

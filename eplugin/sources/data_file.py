@@ -41,9 +41,9 @@ def read_case(
     site = load_weather(weather) if weather else None
     names_columns = source.pv_file or any(getattr(source, role) for role in LABELS)
     files = find_outputs(source.file)
-    if source.file.is_dir() or (files and not (names_columns and files[0].suffix.lower() == ".csv")):
+    if is_result_folder(source.file) or (files and not (names_columns and files[0].suffix.lower() == ".csv")):
         _refuse_reader_options(source)
-        data = _from_folder(source) if is_result_folder(source.file) else _from_engine(source, bool(files))
+        data = _from_folder(source) if is_result_folder(source.file) else _from_engine(source)
         data = _on_chosen_days(data, source)
         if site and pv:
             data = _with_modelled_pv(data, site, pv, source)
@@ -114,7 +114,8 @@ def _from_meter_file(source: DataSource, site: Weather | None, pv: PVSystem | No
         extra = {POA_COLUMN: output[POA_COLUMN]}
     try:
         table = _beside_pv(data, column(output, "pv_kwh"), sizing) if extra else table
-        flows, unknown = balance(table, source.cooling_cop, notes)
+        unread = frozenset[str]() if extra and "load" in table else measured.unread
+        flows, unknown = balance(table, source.cooling_cop, notes, unread)
     except InputError as error:
         raise InputError(error.cause, file=source.file, remedy=error.remedy) from None
     given = METERED.intersection(table.columns) | ({"imported", "exported"} if "net" in table else set())
@@ -137,7 +138,7 @@ def _beside_pv(data: Case, pv_kwh: Floats, sizing: bool) -> pd.DataFrame:
             "this meter has PV behind it, so it does not give the load that a sweep needs",
             remedy="Analyse it with the weather and the installed size, then sweep that result folder without weather.",
         )
-    return table.filter(["hours", "cooling", "imported", "exported"]).assign(pv=pv_behind(table, pv_kwh, data.notes))
+    return table.drop(columns="net", errors="ignore").assign(pv=pv_behind(table, pv_kwh, data.notes))
 
 
 def _model_pv(data: Case, site: Weather, pv: PVSystem, source: DataSource) -> tuple[Case, pd.DataFrame]:
@@ -192,10 +193,7 @@ def _from_folder(source: DataSource) -> Case:
     return replace(data, flows=data.flows.tz_convert(time_zone(source.tz))) if source.tz else data
 
 
-def _from_engine(source: DataSource, found: bool) -> Case:
-    if not found:
-        cause = "this folder holds neither an eplugin result nor EnergyPlus output"
-        raise InputError(cause, file=source.file, remedy="Name the data file itself.")
+def _from_engine(source: DataSource) -> Case:
     zone = time_zone(source.tz) if source.tz else None
     hours = standard_offset(zone, source.year or DEFAULT_YEAR).total_seconds() / 3600 if zone else None
     case = read_engine_flows(source.file, year=source.year, utc_offset_hours=hours)

@@ -134,6 +134,8 @@ class DataOptions(FileOptions, total=False):
     imported: A[Text, P("data.imported", "The import from the grid.", "COLUMN", flag="--import")]
     exported: A[Text, P("data.exported", "The export to the grid.", "COLUMN", flag="--export")]
     net: A[Text, P("data.net", "Import less export, in one signed column.", "COLUMN")]
+    charge: A[Text, P("data.charge", "A measured battery's charge; alone, charge less discharge.", "COLUMN")]
+    discharge: A[Text, P("data.discharge", "Its discharge; alone, discharge less charge.", "COLUMN")]
     unit: A[Text, P("data.unit", "Where the file names none. Also MW, MWh, MJ, GJ.", _UNITS)]
     counter: A[Switch, P("data.counter", "Whether the readings are those of a running counter.",
                          flag="--counter/--no-counter")]

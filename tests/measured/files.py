@@ -31,7 +31,7 @@ class Read:
         notes = Notes()
         source = DataSource.parse({"file": path, **options})
         self.measured = read_measurements(source, notes)
-        self.flows, self.unknown = balance(self.measured.table, source.cooling_cop, notes)
+        self.flows, self.unknown = balance(self.measured.table, source.cooling_cop, notes, self.measured.unread)
         self.quality = self.measured.quality
         self.kwh = {name.removesuffix("_kwh"): total for name, total in self.flows.sum().items()}
         self.decided, self.warned = "\n".join(notes.decisions), "\n".join(notes.warnings)

@@ -289,9 +289,8 @@ def test_an_inverter_s_power_today_and_total_are_one_flow(tmp_path):
     today, total = lit.pv.groupby(lit.index.date).cumsum(), lit.pv.cumsum() + 9_000_000
     cells = [(f"{t + QUARTER:%Y-%m-%d %H:%M}:07", 4 * lit.pv[t], kwh(today[t]), kwh(total[t])) for t in lit.index]
     path = write(tmp_path, "Time,Pac(W),EacToday(kWh),EacTotal(kWh)", cells)
-    with pytest.raises(InputError, match="--pv"):
-        Read(path)
-    for column in ("Pac", "EacToday", "EacTotal"):
+    assert "Pac(W)" in Read(path).warned  # energy is chosen, and the power named as unused
+    for column in (None, "Pac", "EacToday", "EacTotal"):
         assert Read(path, pv=column).kwh["pv"] == pytest.approx(WH.pv.sum() / 1000, abs=0.07)  # less the first reading
 
 

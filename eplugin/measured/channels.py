@@ -1,0 +1,159 @@
+"""The series in a table: one for each column of numbers, or for each register where rows take turns."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from eplugin.core.errors import InputError
+from eplugin.core.notes import Notes
+from eplugin.measured.clock import distinct
+from eplugin.measured.data_table import UNITS
+from eplugin.measured.dates import Ints
+from eplugin.measured.layout import stated
+from eplugin.measured.names import is_aside, may_be_energy, role_in
+from eplugin.measured.numbers import unit_in_cells
+from eplugin.measured.spelling import MISSING, kind, plain, unit_in, words
+from eplugin.measured.stamps import Stamps
+from eplugin.measured.table import Table
+
+Columns = dict[int, npt.NDArray[Any]]
+
+_REGISTER = re.compile(r"entity id|register|sensor|channel|obis( ?code)?|read type|direction|parameter|variable")
+_VALUE = re.compile(r"(read )?(value|volume|state|usage|quantity|reading|wert|valor|valeur|varde)\b.*")
+_UNIT = re.compile(r"(units?( of measure\w*)?|uom|einheit|eenheid|unidade?|unite|enhet)( \d+)?")
+_MOST_REGISTERS = 200
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One series in a file: a column, or the rows of one register in it. `unit` is a unit of power or energy."""
+
+    name: str
+    unit: str | None
+    column: int
+    register: int | None = None
+    heading: str = ""
+    """The name of a register's column."""
+    other_unit: bool = False
+    """Whether a column of units says that this is neither power nor energy."""
+
+    @property
+    def may_be_energy(self) -> bool:
+        return not self.other_unit and may_be_energy(self.name, self.unit)
+
+    @property
+    def aside(self) -> bool:
+        """Whether this is known not to be one of the site's electric flows."""
+        return self.other_unit or is_aside(self.name, self.unit)
+
+    @property
+    def role(self) -> str | None:
+        """The flow that its name stands for."""
+        return None if self.aside else role_in(self.name, self.unit) or role_in(self.heading, self.unit)
+
+
+def listed(channels: list[Channel], most: int = 12) -> str:
+    """The channels' names, for a message."""
+    names = ", ".join(repr(channel.name) for channel in channels[:most])
+    return names + (f" and {len(channels) - most} more" if len(channels) > most else "")
+
+
+def holds_numbers(table: Table, column: int) -> bool:
+    """Whether a column may be one of readings. Its first rows can be blank."""
+    kinds = [kind(cell) for cell in table.cells(column)]
+    if "number" not in kinds:
+        return table.layout.kinds[column] == "empty" and len(kinds) - kinds.count("empty") <= 1
+    return 2 * kinds.count("number") >= len(kinds) - kinds.count("empty") - 1 or bool(
+        unit_in(table.layout.names[column])
+    )
+
+
+def find_channels(
+    table: Table, stamps: Stamps, columns: Columns, numeric: list[int], notes: Notes
+) -> tuple[Ints, list[Channel]]:
+    """The register of each stamp, and the channels."""
+    names = table.layout.names
+    keys = _register_columns(table, stamps, columns)
+    numeric = [column for column in numeric if column not in keys and not _is_label(table, column)]
+    energy = [column for column in numeric if may_be_energy(names[column], unit_in(names[column]))] or numeric
+    main = next((column for column in energy if _VALUE.fullmatch(words(names[column]))), None)
+    readings = energy if main is None else [main]
+    unit_columns = [n for n in columns if n not in numeric and _holds_units(table, n)]
+    above = {UNITS[text] for _, text in stated(table.layout.preamble, _UNIT.pattern) if text in UNITS}
+    general = above.pop() if len(above) == 1 else None
+
+    def channel(column: int, name: str, rows: Ints, code: int | None) -> Channel:
+        beside = [column + 1] if len(unit_columns) > 1 else unit_columns * (column in readings)
+        found = {words(cell) for n in beside if n in unit_columns for cell in set(columns[n][rows])} - MISSING
+        if len(found) > 1:
+            cause = f"{name!r} is in different units: {', '.join(sorted(found))}"
+            raise InputError(cause, file=table.path, remedy="Export it in one unit.")
+        heading = "" if code is None else names[column]
+        if found:
+            unit = unit_in(found.pop())
+            return Channel(name, unit, column, code, heading, unit is None)
+        unit = unit_in_cells(table.cells(column)) or unit_in(names[column]) or unit_in(name)
+        shares = column in energy and may_be_energy(name, None) and (len(readings) == 1 or role_in(name, None))
+        return Channel(name, unit or (general if shares else None), column, code, heading)
+
+    if not keys:
+        return np.zeros(len(stamps.rows), np.int64), [channel(n, names[n], stamps.rows, None) for n in numeric]
+    register, labels = pd.factorize(_labels(columns, keys, stamps.rows), use_na_sentinel=False)
+    notes.decide(f"Each row belongs to the register named in {' and '.join(repr(names[key]) for key in keys)}.")
+    channels = []
+    for code, label in enumerate(labels):
+        for column in numeric if main is None else energy:
+            name = str(label).strip() + f" {names[column]}" * (readings != [column])
+            channels.append(channel(column, name, stamps.rows[register == code], code))
+    return register.astype(np.int64), channels
+
+
+def _labels(columns: Columns, keys: list[int], rows: Ints) -> npt.NDArray[Any]:
+    first, *second = (columns[key][rows] for key in keys)
+    return (
+        np.asarray(first.astype(str).astype(object) + " " + second[0].astype(str).astype(object)) if second else first
+    )
+
+
+def _holds_units(table: Table, column: int) -> bool:
+    cells = set(map(plain, table.cells(column))) - MISSING
+    return bool(_UNIT.fullmatch(words(table.layout.names[column])) or (cells and cells <= UNITS.keys()))
+
+
+def _is_label(table: Table, column: int) -> bool:
+    """Whether a column of digits is a meter's number."""
+    cells = set(table.cells(column))
+    return (
+        0 < len(cells) <= 2
+        and all(cell.isdigit() and len(cell) >= 7 for cell in cells)
+        and not (unit_in(table.layout.names[column]))
+    )
+
+
+def _register_columns(table: Table, stamps: Stamps, columns: Columns) -> list[int]:
+    """The column or two that tell rows of one time apart, or one that is called a register or names a flow."""
+    names = table.layout.names
+    labels = [n for n in columns if table.layout.kinds[n] == "text" or _is_label(table, n)]
+    named = [n for n in columns if _REGISTER.fullmatch(words(names[n]))]
+    named += [n for n in labels if all(role_in(cell, None) in ("imported", "exported") for cell in set(table.cells(n)))]
+    if not labels and not named:
+        return []
+
+    def apart(keys: list[int]) -> int:
+        codes, unique = pd.factorize(_labels(columns, keys, stamps.rows), use_na_sentinel=False)
+        return len(distinct(stamps.clock * _MOST_REGISTERS + codes)) if len(unique) <= _MOST_REGISTERS else 0
+
+    counts = {column: apart([column]) for column in dict.fromkeys(named + labels)}
+    best = max(counts, key=lambda column: counts[column])
+    if counts[best] <= 1.2 * len(distinct(stamps.clock)):
+        return [column for column in named if counts[column]][:1]
+    if len(stamps.rows) <= 1.2 * counts[best]:
+        return [best]
+    second = next((column for column in counts if column != best and apart([best, column]) > 1.2 * counts[best]), None)
+    return [best] if second is None else sorted([best, second])

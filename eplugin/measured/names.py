@@ -1,0 +1,112 @@
+"""What the name of a column or register says about its flow, in the languages of the makes we know."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from eplugin.measured.data_table import POWER_KW, UNITS
+from eplugin.measured.spelling import plain, unjoined, words
+
+_GRID = r"grid|netz|rede|red|reseau|rete"
+_STORE = r"batt?er\w*|batt?|akku\w*|accu|powerwall|speicher\w*|storage|ess"
+_OUT_OF_STORE = r"discharg|entlad|entnahme|ontla|descarg|decharg|scaric|urladd|\b(from|aus|out|uit)\b"
+_INTO_STORE = r"charg|lad(en|ung|e|d)|carga|caric|\b(to|in|into|stored)\b|gespeichert"
+
+# The first pattern that fits a name decides, so "PV feed-in" is export.
+_FLOWS = {
+    "exported": r"export|feed ?in|fed in|inje[ck]|injet|inye[c]|einspeis|eingespeist|to (the )?grid|teruglever"
+    r"|terugge|\bsold\b|surplus|returned|vertid|excedent|immess|inmat|utmat|\bsald\b|oddan|uberschuss|myynti|solgt"
+    r"|\b2 (8|29) \d\b|\breverse\b|grid out\b",
+    "imported": r"import|purchas|offtake|bought|grid (supply|consum|usage|use\b|in\b)|bezug|bezogen|afname|afgenomen"
+    r"|from (the )?grid|preleva|prelievo|soutir|\blevering|\buttag|\bkopt\b|pobran|pobor|odber|\b1 (8|29) \d\b"
+    r"|\bforward\b",
+    "pv": r"\bpv\d*\b|solar|generat|generaci|produ[ckzt]|prodott|yield|erzeug|ertrag|geracao|gerada|opwek|opgewekt"
+    r"|opbrengst|photovolt|fotovolt|tuotanto|vyroba|ac system output|\be (total|day|today)\b|\btot wh out|\bp ?ac\b"
+    r"|\beac\b|^(total (system|anlaggning|installation)|gesamtanlage|(sistema|impianto) (total|complet))",
+    "load": r"\bloads?\b|consum|consomm|\bcons\b|usage|\bused?\b|demand|verbrauch|verbruik|forbruk|forbrug|kulutus"
+    r"|zuzycie|spotreba|^(home|house|electricity|elektriciteit)\b",
+    "net": rf"\b({_GRID}|net|mains)\b",
+}
+_NO_ENERGY = re.compile(
+    r"reactiv|reativ|reaktiv|blind|apparent|induc?tiv|capaci|\bk?va(rh?|h)?\b|cost|kost|price|prijs|preis|\bpris|custo"
+    r"|revenue|income|saving|^(total )?(amount|charges?)$|^importe\b|\b(eur|usd|gbp|sek|brl)\b|factor|\bcos\b"
+    r"|irradia|radiat|\b([gd]hi|dni|poa)\b|temp|humid|volt(?!a)|voltage|spann|current|frequ|\bsoc\b|state of|percent"
+    r"|ratio\b|rate$|co2|carbon|specific|status|quality|\b(id|number|serial|ean|days|duration|year|month|week)$"
+)
+_OTHER_UNIT = re.compile(
+    r"[(\[] ?(%|°.*|[vacfhpsm]|ma|hz|m3|l|k?g|min|ohm|therms?|ccf|deg.*|[^ ()\[\]]+/[^ ()\[\]]+) ?[)\]]( #\d+)?$"
+    r"|[%$€£]|\bm3\b"
+)
+_NO_FLOW = re.compile(
+    r"self|dire[ck]t|eigen|autoconsum|forecast|cool|heat|\bgas\b|\bgaz\b|water|\bdc\b|\bp ?dc"
+    r"|\bm(ax|in)(im\w*)?\b|other generation|pv exported"
+    r"|expected|predicted|theoretic|limit|wallbox|\bev\b|charger|curtail|\b(excl\w*|without) "
+)
+_RATE = re.compile(
+    r"\b((off|on|mid|part|super off) ?peak|peak|shoulder|(fora (de )?)?ponta|intermediari[oa]|cheias?|(super )?vazio"
+    r"|punta|llano|valle|heures? (pleines?|creuses?)|h[pc]|[hn]t|(hoch|nieder)tarif|norma+l|laag|hoog|dal|piek|low|high"
+    r"|(?<!e )day|night|dag|nacht|controlled( load)?|[tfeb]\d|p[1-6]|(tariff?|tarief|rate|tier) ?[\dabc])\b"
+    r"|(?<=\b[12] 8 )[1-4]\b"
+)
+_PHASE = re.compile(r"\b(l[123]|(phase|fase) [\dabc]|(inverter|wr|string|mppt|array) ?\d+)\b|(?<=\bpv) ?\d+\b")
+_WHOLE = re.compile(r"\b(total[et]?|totaal|overall|gesamt|sum)\b|gesamt|(?<=\b[12] 8 )0\b")
+_SIGNS = {"+": " import ", "-": " export "}
+_SOURCES = {"pv": "pv|solar", "imported": _GRID, "discharge": _STORE}
+_SINKS = {"load": "home|house|loads?|consumers?", "exported": _GRID, "charge": _STORE}
+
+
+@lru_cache(maxsize=4096)
+def _words(name: str) -> str:
+    signed = re.sub(
+        r"(?<![^\W_])(?:A|P)([+-])(?!\w)|(?<!\w)([+-])A\b", lambda found: _SIGNS[found[1] or found[2]], name
+    )
+    return words(unjoined(signed))
+
+
+def may_be_energy(name: str, unit: str | None) -> bool:
+    """Whether a column could hold power or energy: it has such a unit, or nothing in its name says otherwise."""
+    return bool(unit) or not (_OTHER_UNIT.search(plain(name)) or _NO_ENERGY.search(_words(name)))
+
+
+def is_aside(name: str, unit: str | None) -> bool:
+    """Whether a column is known not to be one of the site's electric flows: a price, a peak, gas, one appliance."""
+    text = _words(name)
+    peak = "peak" in text and (unit in POWER_KW or re.search("power|demand|time", text))
+    return bool(not may_be_energy(name, unit) or _NO_FLOW.search(text) or peak or re.search("rea[ck]?tiv|capaci", text))
+
+
+def role_in(name: str, unit: str | None) -> str | None:
+    """The flow that a name stands for. `net` and `battery` may run either way."""
+    text = _words(name)
+    if is_aside(name, unit):
+        return None
+    if re.search(rf"\b({_STORE})\b|discharg|entlad|^(total |today |daily )?charged?\b", text):
+        ways = [role for role, way in (("discharge", _OUT_OF_STORE), ("charge", _INTO_STORE)) if re.search(way, text)]
+        return ways[0] if ways and not re.search(r"\bcharg\w* discharg|discharg\w* charg", text) else "battery"
+    return next((role for role, pattern in _FLOWS.items() if re.search(pattern, text)), None)
+
+
+def path_in(name: str) -> tuple[str, str] | None:
+    """The two flows to which a name such as "PV to grid" adds: that of its source, and that of its sink."""
+    before, _, after = _words(name).partition(" to ")
+    source = next((role for role, pattern in _SOURCES.items() if re.search(rf"\b({pattern})$", before)), None)
+    sink = next((role for role, pattern in _SINKS.items() if re.match(rf"({pattern})\b", after)), None)
+    return (source, sink) if source and sink else None
+
+
+class Part(NamedTuple):
+    """A name taken apart. Columns with one `stem` are the rates, the phases or the whole of one reading."""
+
+    stem: str
+    rate: str
+    phase: str
+    whole: bool
+
+
+def part_in(name: str) -> Part:
+    text = _words(name)
+    rate, phase = (" ".join(found[0] for found in pattern.finditer(text)) for pattern in (_RATE, _PHASE))
+    stem = re.sub("|".join(pattern.pattern for pattern in (_RATE, _PHASE, _WHOLE)), "", text)
+    return Part(" ".join(word for word in stem.split() if word not in UNITS), rate, phase, bool(_WHOLE.search(text)))

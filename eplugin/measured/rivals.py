@@ -1,0 +1,107 @@
+"""Several columns for one flow: its rates or phases, which add up, or views of the same energy, of which one serves."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from eplugin.core.errors import InputError
+from eplugin.core.notes import Notes
+from eplugin.measured.channels import Channel
+from eplugin.measured.data_table import ENERGY_KWH, POWER_KW
+from eplugin.measured.energy import Energy, read_energy
+from eplugin.measured.names import part_in
+from eplugin.measured.reader import Recording
+from eplugin.measured.shapes import follows_sun, runs_both_ways
+
+Reading = list[Channel]
+"""Channels whose sum is one flow."""
+
+MOST_TRIED = 40
+"""The values of more columns than this are not looked into."""
+_SAME = 0.02
+
+
+@dataclass
+class Trial:
+    """Reads channels on trial, which leaves no notes and refuses nothing."""
+
+    recording: Recording
+    _read: dict[tuple[Channel, ...], Energy | None] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.recording = replace(self.recording, notes=Notes(), _numbers={})
+
+    def energy(self, reading: Reading) -> Energy | None:
+        if (key := tuple(reading)) not in self._read:
+            unit = None if all(channel.unit for channel in reading) else self.recording.options.unit or "kWh"
+            try:
+                self._read[key] = read_energy(self.recording, reading, unit=unit)
+            except InputError:
+                self._read[key] = None
+        return self._read[key]
+
+    def is_idle(self, channel: Channel) -> bool:
+        """Whether a channel holds only blanks and zeros, or is a counter at rest."""
+        try:
+            values = self.recording.own_values(channel)
+        except InputError:
+            return False
+        energy = self.energy([channel])
+        return not np.nan_to_num(energy.kwh if energy else values).any()
+
+    def follows_sun(self, reading: Reading) -> bool | None:
+        energy, line = self.energy(reading), self.recording.timeline
+        return follows_sun(energy, anywhere=line.zone_known and line.zone is dt.UTC) if energy else None
+
+    def agree(self, one: Reading, other: Reading) -> bool:
+        """Whether two readings give the same energy, in the time that both cover."""
+        a, b = self.energy(one), self.energy(other)
+        if not a or not b:
+            return False
+        edges = max(a, b, key=lambda energy: energy.step).edges
+        x, y = np.abs(a.on(edges)), np.abs(b.on(edges))
+        both = np.isfinite(x + y)
+        return bool(both.any() and np.abs(np.cumsum((x - y)[both])).max() <= _SAME * x[both].sum())
+
+
+def readings_of(trial: Trial, found: list[Channel]) -> list[Reading]:
+    """The rival readings among channels that stand for one flow. Power is never set against energy, nor added to it."""
+    found = [c for c in found if c.unit in ENERGY_KWH] or [c for c in found if c.unit in POWER_KW] or found
+    if len(found) < 2 or trial.recording.take_turns(found):
+        return [found] * bool(found)
+    if len(found) > MOST_TRIED:
+        return [[channel] for channel in found]
+    families: dict[str, list[Channel]] = {}
+    for channel in found:
+        families.setdefault(part_in(channel.name).stem, []).append(channel)
+    rivals = [reading for family in families.values() for reading in _of_family(trial, family)]
+    rivals = [rival for rival in rivals if not all(map(trial.is_idle, rival))] or rivals[:1]
+    best = max(rivals, key=lambda rival: _merit(trial, rival))
+    if all(rival is best or trial.agree(best, rival) for rival in rivals):
+        return [best]
+    for rival in rivals if len(rivals) > 2 else ():
+        signed = (energy := trial.energy(rival)) and runs_both_ways(energy.kwh)
+        if not signed and trial.agree(rival, [channel for other in rivals if other is not rival for channel in other]):
+            return [rival]
+    return rivals
+
+
+def _of_family(trial: Trial, family: list[Channel]) -> list[Reading]:
+    parts = {channel: part_in(channel.name) for channel in family}
+    wholes = [[channel] for channel, part in parts.items() if not part.rate and not part.phase]
+    split = [channel for channel, part in parts.items() if part.rate or part.phase]
+    split = [channel for channel in split if not parts[channel].phase] or split
+    if len({parts[channel][1:3] for channel in split}) < len(split):
+        return [[channel] for channel in family]
+    covered = any(parts[whole].whole for (whole,) in wholes) or (wholes and split and parts[split[0]].phase)
+    return wholes if covered or not split else [*wholes, split]
+
+
+def _merit(trial: Trial, reading: Reading) -> tuple[float, ...]:
+    """The reading that covers most time is best, and then that with the shortest step."""
+    if not (energy := trial.energy(reading)):
+        return (0,)
+    return round(float(np.log1p(energy.hours[np.isfinite(energy.kwh)].sum())), 1), -energy.step, not energy.counter
