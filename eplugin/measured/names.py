@@ -109,4 +109,9 @@ def part_in(name: str) -> Part:
     text = _words(name)
     rate, phase = (" ".join(found[0] for found in pattern.finditer(text)) for pattern in (_RATE, _PHASE))
     stem = re.sub("|".join(pattern.pattern for pattern in (_RATE, _PHASE, _WHOLE)), "", text)
-    return Part(" ".join(word for word in stem.split() if word not in UNITS), rate, phase, bool(_WHOLE.search(text)))
+    return Part(
+        " ".join(word for word in stem.split() if word not in UNITS and not (rate and word in ("1", "2", "3"))),
+        rate,
+        phase,
+        bool(_WHOLE.search(text)),
+    )

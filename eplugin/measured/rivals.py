@@ -82,9 +82,9 @@ def readings_of(trial: Trial, found: list[Channel]) -> list[Reading]:
     best = max(rivals, key=lambda rival: _merit(trial, rival))
     if all(rival is best or trial.agree(best, rival) for rival in rivals):
         return [best]
-    for rival in rivals if len(rivals) > 2 else ():
-        signed = (energy := trial.energy(rival)) and runs_both_ways(energy.kwh)
-        if not signed and trial.agree(rival, [channel for other in rivals if other is not rival for channel in other]):
+    signed = any((energy := trial.energy(rival)) and runs_both_ways(energy.kwh) for rival in rivals)
+    for rival in rivals if len(rivals) > 2 and not signed else ():
+        if trial.agree(rival, [channel for other in rivals if other is not rival for channel in other]):
             return [rival]
     return rivals
 

@@ -49,7 +49,7 @@ def find_roles(trial: Trial, recording: Recording, source: DataSource, *, pv_els
     if "net" not in roles and not ("load" in roles and with_pv and not roles.keys() & {*GRID, *STORE}):
         for role in GRID if roles.keys() & GRID else ("load", *GRID):
             search.by_name(role)
-        search.grid_meter(with_pv)
+        search.grid_meter()
     if not roles.keys() - {"cooling", *STORE}:
         search.only_flow()
     return {role: roles[role] for role in LABELS if role in roles}
@@ -109,15 +109,15 @@ class _Search:
         found = [r for r in rivals[:MOST_TRIED] if (energy := self.trial.energy(r)) and runs_both_ways(energy.kwh)]
         return found[0] if len(found) == 1 else None
 
-    def grid_meter(self, with_pv: bool) -> None:
+    def grid_meter(self) -> None:
         """The grid's flows, where their names do not give both."""
         roles, notes = self.roles, self.recording.notes
         if self.is_open(*GRID, "net") and (signed := self._signed(readings_of(self.trial, self.free("net")))):
             roles["net"] = signed
-            if not with_pv and "load" in roles and "load" not in self.settled:
+            if "pv" not in roles and "load" in roles and "load" not in self.settled:
                 del roles["load"]  # a net meter's "consumption" is its import
         elif "exported" in roles and self.is_open("imported"):
-            if "load" in roles and not with_pv and "load" not in self.settled:
+            if "load" in roles and "pv" not in roles and "load" not in self.settled:
                 notes.decide("Beside an export and no PV, the consumption is a grid meter's import (see --load).")
                 roles["imported"] = roles.pop("load")
             elif "load" not in roles:

@@ -71,7 +71,8 @@ def test_shapes_of_json(tmp_path, document):
 
 def test_green_button_links_directions_multipliers_and_zone(tmp_path):
     def entry(address, content, related=""):
-        return f'<entry><link rel="self" href="{address}"/><link rel="related" href="{related}"/><content>{content}</content></entry>'
+        links = f'<link rel="self" href="{address}"/><link rel="related" href="{related}"/>'
+        return f"<entry>{links}<content>{content}</content></entry>"
 
     entries = [
         entry("z", "<LocalTimeParameters><dstOffset>3600</dstOffset><tzOffset>-28800</tzOffset></LocalTimeParameters>")

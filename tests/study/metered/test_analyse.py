@@ -64,7 +64,7 @@ def test_a_measured_battery_keeps_the_meter_s_import_and_export(tmp_path):
     )
     with pytest.raises(InputError, match="already have a battery"):
         eplugin.analyse(path, battery={"capacity_kwh": 5})
-    assert "has a battery" in eplugin.analyse(meter(tmp_path, **columns)).warnings[0]
+    assert eplugin.analyse(meter(tmp_path, **columns)).energy_kwh["discharge"] > 0  # the battery is found by its name
 
 
 def test_a_battery_on_measured_flows(tmp_path):
