@@ -14,7 +14,7 @@ import typer
 import eplugin
 from eplugin.cli.main import app
 from eplugin.core.indices import INDICES
-from eplugin.core.quantities import FLOWS, MONEY
+from eplugin.core.quantities import BALANCES, COMFORT, FLOWS, MONEY
 from eplugin.core.records import Record
 from eplugin.results.summaries import KINDS
 
@@ -94,7 +94,7 @@ def summary():
     better = {"max": "more", "min": "less", None: ""}
     rows = [
         (f"`{name}`", each.label, each.unit, ", ".join(sorted(each.needs)), better[each.goal])
-        for name, each in (FLOWS | INDICES | MONEY).items()
+        for name, each in (FLOWS | INDICES | BALANCES | COMFORT | MONEY).items()
     ]
     yield table(("Name", "Label", "Unit", "Needs", "Better"), rows)
     kinds = list(dict.fromkeys(KINDS.values()))

@@ -15,7 +15,8 @@ from eplugin.core.files import ScratchFolder, StrPath
 from eplugin.core.folder import new_folder
 from eplugin.core.pv import PVSystem
 from eplugin.engine import equipment, installs
-from eplugin.engine.harvest import Harvest, ledger_flows, recorded_table
+from eplugin.engine.harvest import Harvest, fuels_table, ledger_flows, recorded_table
+from eplugin.live.builtin import UnmetHours
 from eplugin.live.check import MeterCheck
 from eplugin.live.cosimulation import CoSimulation, register
 from eplugin.live.exchange import Exchange
@@ -75,9 +76,14 @@ class Attachment:
         if not (flows.index.is_monotonic_increasing and flows.index.is_unique):
             raise InputError("the model's run periods overlap or go back in time", remedy="Run one at a time.")
         cut_short = ["The run ended in the middle of a day."] if len(ledger) % (24 * ledger.steps_per_hour) else []
+        fuels = ledger.fuels.used()
         harvest = Harvest(
             flows=flows,
             daily_end_use_kwh=pd.DataFrame(),
+            fuels=fuels_table(fuels, flows),
+            fuels_by_end_use_kwh=fuels.by_end_use,
+            floor_area_m2=run.floor_area_m2,
+            unmet_h=others.pop("UnmetHours"),
             recorded=recorded_table(self.step._recorded, flows),
             meter_check=others.pop("MeterCheck"),
             live_indices=live,
@@ -110,7 +116,8 @@ def attach(
         settings, prepared, climate = _prepared(given)
         if prepared.wiring.utc_offset_hours is None:
             raise InputError("the site's time zone is not known", remedy="Pass `weather`, or add Site:Location.")
-        made = [MeterCheck(), *plugins, *map(make_plugin, prepared.recipes)]
+        unmet = UnmetHours(occupied=bool(prepared.model.all("People")))
+        made = [MeterCheck(), unmet, *plugins, *map(make_plugin, prepared.recipes)]
         run = CoSimulation(Exchange(api, state), prepared.wiring, made)
         register(run)
         case = awaiting(settings, prepared, climate)

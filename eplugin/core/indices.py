@@ -9,7 +9,7 @@ from collections.abc import Callable, Set
 from dataclasses import dataclass
 
 from eplugin.core.quantities import FLOWS, GRID, TIMING, Quantity
-from eplugin.core.totals import ENERGY_COLUMNS, POA_COLUMN, Site, Totals
+from eplugin.core.totals import ENERGY_COLUMNS, FUEL_SUM, POA_COLUMN, ROUNDING_KW, Site, Totals
 
 Value = float | bool | None
 
@@ -31,6 +31,18 @@ def ratio(numerator: float | None, denominator: float | None) -> float | None:
     if numerator is None or denominator is None or (isinstance(denominator, int | float) and not denominator):
         return None
     return numerator / denominator
+
+
+def is_plus(net: float, load_kwh: float, hours: float) -> bool | None:
+    """Whether a balance of delivered less exported is under zero by more than rounding. Without a load, None."""
+    noise = ROUNDING_KW * hours
+    if isinstance(load_kwh, float) and load_kwh <= noise:
+        return None
+    return (net < -noise) & (load_kwh > noise)
+
+
+def _plus(t: Totals, fuel_kwh: float) -> bool | None:
+    return is_plus(t["imported_kwh"] + fuel_kwh - t["exported_kwh"], t["load_kwh"], t["hours"])
 
 
 def _at_least_zero(value: float) -> float:
@@ -84,8 +96,10 @@ def _of_time(t: Totals, site: Site, name: str) -> float | None:
 # fmt: off
 GROUPS: dict[str, tuple[Index, ...]] = {
     LOAD_MATCHING: (
-        Index("plus_energy", "Plus-energy", "", "exported > imported", "Dávi et al., section 3.1",
-              lambda t, _: t["exported_kwh"] > t["imported_kwh"], needs=GRID),
+        Index("plus_energy", "Plus-energy", "", "exported > imported + fuels, or the balance that the study names",
+              "Sartori et al.", lambda t, _: _plus(t, t.sums.get(FUEL_SUM, 0.0)), needs=GRID),
+        Index("plus_electricity", "Plus-energy in electricity alone", "", "exported > imported",
+              "Dávi et al., section 3.1", lambda t, _: _plus(t, 0.0), needs=GRID),
         Index("load_cover_factor", "Load cover factor", "fraction", "self-consumed / load", _davi(4),
               _share("self_consumed_kwh", "load_kwh"), needs={"load", "self_consumed"}, goal="max"),
         Index("supply_cover_factor", "Supply cover factor", "fraction", "self-consumed / PV", _davi(5),
@@ -159,6 +173,8 @@ GROUPS: dict[str, tuple[Index, ...]] = {
 }
 # fmt: on
 INDICES: dict[str, Index] = {index.name: index for group in GROUPS.values() for index in group}
+VERDICTS = ("plus_energy", "plus_electricity")
+"""The indices that are yes or no."""
 _NEEDS = {
     **{f"{name}{unit}": flow.needs for name, flow in FLOWS.items() for unit in ("", "_kwh", "_kw")},
     **{name: index.needs for name, index in INDICES.items()},

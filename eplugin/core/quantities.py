@@ -6,7 +6,7 @@ from collections.abc import Set
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-Unit = Literal["", "fraction", "kWh", "kW", "h", "kWh/kWp", "years", "rate", "money", "money/kWh", "money/year"]
+Unit = Literal["", "fraction", "kWh", "kW", "h", "kWh/kWp", "kg", "years", "rate", "money", "money/kWh", "money/year"]
 """A fraction and a rate read as percentages. Money is in the tariff's currency."""
 
 TIMING = "timing"
@@ -53,6 +53,16 @@ FLOWS = _by_name(
     _flow("charge", "Into storage"),
     _flow("discharge", "Out of storage"),
     _flow("curtailed", "Curtailed"),
+)
+BALANCES = _by_name(
+    Quantity("site_kwh", "Net site energy", "kWh", needs=GRID, goal="min", short="Net site kWh"),
+    Quantity("primary_kwh", "Net primary energy", "kWh", needs=GRID, goal="min", short="Net primary kWh"),
+    Quantity("carbon_kg", "Net carbon", "kg", needs=GRID, goal="min", short="Net kg CO2"),
+)
+"""Delivered less exported, over all carriers."""
+COMFORT = _by_name(
+    Quantity("unmet_heating_h", "Heating setpoint not met", "h", short="Unmet heating h"),
+    Quantity("unmet_cooling_h", "Cooling setpoint not met", "h", short="Unmet cooling h"),
 )
 BILLS = _by_name(
     Quantity("bill_without_pv", "Bill without PV", "money"),

@@ -24,6 +24,8 @@ ENERGY_COLUMNS = (
     "curtailed_kwh",
 )
 POA_COLUMN = "poa_kwh_m2"
+FUEL_SUM = "fuel_kwh"
+"""All the carriers beside electricity, in a live run that has any."""
 
 NEAR_ZERO = 0.001
 """Grid exchange under this share of the connection capacity counts as none."""

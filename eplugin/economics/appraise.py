@@ -16,6 +16,7 @@ from eplugin.economics.buckets import Calendar, make_calendar
 from eplugin.economics.cashflow import cash_flow, first_calendar_year, pv_factors
 from eplugin.economics.catalogue import tariffs_of
 from eplugin.economics.economics_table import Economics
+from eplugin.economics.fuel_prices import Fuels, fuel_warnings, with_fuel_cost
 from eplugin.economics.statement import Statement
 from eplugin.economics.timeline import Timeline, filled, first_whole_years, is_complete
 from eplugin.economics.usage import Usage, measure_flows, over_lifetime
@@ -33,17 +34,20 @@ def assess(
     rematch: Callable[[float], pd.DataFrame] | None = None,
     read_prices: ReadPrices | None = None,
     baseline: pd.DataFrame | None = None,
+    fuels: tuple[Fuels, Fuels] = ({}, {}),
 ) -> Statement:
     """Bill the flows with and without PV under each tariff and, given an investment, over the system's lifetime.
 
     `rematch(factor)` gives the same rows with the PV degraded to `factor`. `read_prices(path, column=, tz=)` gives the
     numbers of a price file with start stamps. "Without PV" is also without storage, and is for the load of `baseline`
-    if that is given: the same rows, of the same building without load shifting.
+    if that is given: the same rows, of the same building without load shifting. `fuels` are those of the baseline and
+    of the flows.
     """
     tariffs = tariffs_of(economics)
     timeline = Timeline.of(starts(flows), column(flows, "hours"))
     has_pv = bool(column(flows, "pv_kwh").any())
-    baseline = without_pv_of(flows, baseline)
+    rematched, costed = rematch or partial(with_pv_scaled, flows), partial(with_fuel_cost, economics=economics)
+    baseline, flows = costed(without_pv_of(flows, baseline), fuels[0]), costed(flows, fuels[1])
     calendars = {name: make_calendar(timeline, tariff, read_prices) for name, tariff in tariffs.items()}
     first_years = first_whole_years(timeline)
     found = []
@@ -51,6 +55,7 @@ def assess(
         first = calendar if first_years is timeline else make_calendar(first_years, calendar.tariff, read_prices)
         found.append(_period_bills(name, calendar, first, economics, flows, baseline))
     main = found[0]
+    main.warnings.extend(fuel_warnings(fuels[1], economics))
     if timeline.missing > 0.0005:
         main.warnings.append(f"The flows lack {timeline.missing:.1%} of the time, and the bills lack its energy.")
 
@@ -66,8 +71,9 @@ def assess(
     main.summary.warnings += notes + cost_warnings(economics, has_pv, battery_kwh)
     if years is not timeline:
         calendars = {name: make_calendar(years, tariff, read_prices) for name, tariff in tariffs.items()}
-    rematch = rematch or partial(with_pv_scaled, flows)
-    lifetimes = _degraded(list(calendars.values()), economics, lambda factor: flows if factor == 1 else rematch(factor))
+    lifetimes = _degraded(
+        list(calendars.values()), economics, lambda share: flows if share == 1 else costed(rematched(share), fuels[1])
+    )
     for result, calendar, with_pv in zip(found, calendars.values(), lifetimes, strict=True):
         tariff, months = calendar.tariff, calendar.months
         without_pv = over_lifetime([measure_flows(calendar, baseline)] * economics.years)

@@ -15,7 +15,10 @@ from eplugin.economics.usage import Usage, above_first_tier, tier_scale
 
 @dataclass(frozen=True)
 class Bills:
-    """Money by [..., year, month]: total = energy + demand + fixed + minimum + credit_charge + vat − export_income."""
+    """Money by [..., year, month]: total = energy + demand + fixed + minimum + credit_charge + vat − export_income.
+
+    `fuel` adds to the total, where some fuel has a price.
+    """
 
     energy: Floats
     demand: Floats
@@ -26,6 +29,7 @@ class Bills:
     export_income: Floats
     total: Floats
     ledger: Ledger | None
+    fuel: Floats | None = None
 
 
 def bill(
@@ -36,9 +40,10 @@ def bill(
     start_year: int,
     buy_index: Floats | None = None,
     sell_index: Floats | None = None,
+    fuel_index: Floats | None = None,
 ) -> Bills:
-    """The bills of consecutive years. The indices, by [..., year], scale all charges and all export prices."""
-    buy, sell = (1.0 if index is None else index[..., None] for index in (buy_index, sell_index))
+    """The bills of consecutive years. The indices, by [..., year], scale charges, export prices and fuel prices."""
+    buy, sell, burn = (1.0 if index is None else index[..., None] for index in (buy_index, sell_index, fuel_index))
     billed, ledger = usage.bought_kwh, None
     credit_charge = income = np.zeros(months.days.shape)
     if tariff.compensation.kind == "net_metering":
@@ -64,8 +69,10 @@ def bill(
         minimum = minimum + _top_up(tariff, buy * months.coverage, owed)
     charges = charges + minimum
     vat = tariff.vat * charges
-    parts = np.broadcast_arrays(energy, demand, fixed, minimum, credit_charge, vat, income, charges + vat - income)
-    return Bills(*parts, ledger=ledger)  # type: ignore[misc, arg-type]
+    total, fuel = charges + vat - income, None if usage.fuel_cost is None else burn * usage.fuel_cost
+    total = total if fuel is None else total + fuel
+    parts = np.broadcast_arrays(energy, demand, fixed, minimum, credit_charge, vat, income, total)
+    return Bills(*parts, ledger=ledger, fuel=fuel)  # type: ignore[misc, arg-type]
 
 
 def all_periods(kwh: Floats) -> Floats:

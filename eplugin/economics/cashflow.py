@@ -83,7 +83,7 @@ def cash_flow(
     terms = Terms(economics, changes or {})
     inflating, buy, sell = terms.inflating, terms.buy_index, terms.sell_index(tariff.compensation.escalates)
     before, after = (
-        bill(tariff, months, usage, start_year=start_year, buy_index=buy, sell_index=sell)
+        bill(tariff, months, usage, start_year=start_year, buy_index=buy, sell_index=sell, fuel_index=terms.fuel_index)
         for usage in (without_pv, with_pv)
     )
 

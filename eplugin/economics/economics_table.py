@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
+from eplugin.core.carriers import KWH_PER, METERED_CARRIERS
 from eplugin.core.errors import did_you_mean
 from eplugin.core.settings import Settings, beside_the_file
 
@@ -104,6 +105,37 @@ class BatteryCost(Settings):
     replacement_share: Share = 1
 
 
+class FuelPrice(Settings):
+    """With all taxes. A number alone is the price of a kWh."""
+
+    price: Amount
+    per: Literal[*KWH_PER, "m3"] = "kWh"  # type: ignore[valid-type]
+    kwh_per_m3: float | None = Field(default=None, gt=0)
+    fixed_per_month: Amount = 0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _price_alone(cls, values: Any) -> Any:
+        return {"price": values} if isinstance(values, str | int | float) else values
+
+    @model_validator(mode="after")
+    def _volume_has_its_heat(self) -> Self:
+        if (self.per == "m3") != (self.kwh_per_m3 is not None):
+            raise ValueError('`per = "m3"` and `kwh_per_m3`, the higher heating value on the bill, go together.')
+        return self
+
+    @property
+    def per_kwh(self) -> float:
+        return self.price / (self.kwh_per_m3 or KWH_PER[self.per])
+
+
+def _bought(name: str) -> str:
+    if name.lower() not in METERED_CARRIERS:
+        hint = did_you_mean(name, METERED_CARRIERS, 1) or f"Use one of: {', '.join(METERED_CARRIERS)}."
+        raise ValueError(f"{name!r} is no fuel that can be bought. {hint}")
+    return name.lower()
+
+
 class Economics(Settings):
     """Money is in the tariff's currency, at first-year prices. Rates and shares are fractions."""
 
@@ -114,6 +146,7 @@ class Economics(Settings):
     time_zone: Zone | None = None
     start_year: CalendarYear | None = None
     extrapolate: bool = False
+    fuels: dict[Annotated[str, AfterValidator(_bought)], FuelPrice] | None = None
 
     capex_per_wp: Amount | None = None
     capex_components: dict[str, Amount] | None = Field(default=None, min_length=1)
@@ -138,6 +171,7 @@ class Economics(Settings):
     inflation: Rate = 0
     price_escalation: Rate | None = None
     export_escalation: Rate | None = None
+    fuel_escalation: Rate | None = None
     price_path: tuple[Amount, ...] | None = Field(default=None, min_length=1)
     export_price_path: tuple[Amount, ...] | None = Field(default=None, min_length=1)
 

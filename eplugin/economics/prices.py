@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def piece_prices(
-    pieces: Timeline, series: PriceSeries, zone: str | None, read_prices: ReadPrices | None
+    pieces: Timeline, series: PriceSeries, zone: str | None, read_prices: ReadPrices | None, what: str = "price"
 ) -> tuple[Floats, list[str]]:
     """The mean price per kWh over each piece, and warnings. Times that the file lacks take another year's prices."""
     if read_prices is None:
@@ -28,7 +28,7 @@ def piece_prices(
     zone = series.time_zone or zone
     prices = prices[~prices.index.duplicated()]
     if len(prices) < 2:
-        raise InputError("the file holds fewer than two prices", file=series.file, remedy="Check `column`.")
+        raise InputError(f"the file holds fewer than two {what}s", file=series.file, remedy="Check `column`.")
     stamps = starts(prices)
     values = prices.to_numpy(dtype=float) * series.factor / (1000 if series.unit == "per_mwh" else 1)
     begin = milliseconds(stamps)
@@ -48,12 +48,12 @@ def piece_prices(
             found[lacking] = _mean(begin, length, values, moved, pieces.length[lacking])
     if (lacking := np.isnan(found)).any():
         raise InputError(
-            f"there is no price for {own[lacking][0].tz_convert(zone or pieces.zone):%d %B, %H:%M} in any year",
+            f"there is no {what} for {own[lacking][0].tz_convert(zone or pieces.zone):%d %B, %H:%M} in any year",
             file=series.file,
-            remedy="Give prices for all the time that the flows cover, and check the series' `time_zone`.",
+            remedy=f"Give {what}s for all the time that the flows cover, and check the series' `time_zone`.",
         )
     share = pieces.length[borrowed].sum() / pieces.length.sum()
-    warning = f"{series.file.name} has no prices for {share:.1%} of the time; the same dates of another year stand in."
+    warning = f"{series.file.name} has no {what}s for {share:.1%} of the time; the same dates of another year stand in."
     return found, [warning] if borrowed.any() else []
 
 

@@ -20,7 +20,7 @@ from eplugin.economics.tariff import Tariff
 from eplugin.economics.terms import Terms
 from eplugin.economics.usage import Usage
 
-_BILL_PARTS = ("energy", "demand", "fixed", "minimum", "credit_charge", "vat", "export_income")
+_BILL_PARTS = ("energy", "demand", "fixed", "minimum", "credit_charge", "vat", "export_income", "fuel")
 _CREDIT_FLOWS = ("earned", "used", "paid_out", "lapsed")
 _INVESTMENT_FACTORS = (0.5, 0.625, 0.75, 0.875, 1.0, 1.125, 1.25)
 
@@ -43,6 +43,10 @@ class Statement:
             self.summary.reasons[name] = reason
 
 
+def _parts(bills: Bills) -> dict[str, Floats]:
+    return {part: amounts for part in _BILL_PARTS if (amounts := getattr(bills, part)) is not None}
+
+
 def begin(name: str, tariff: Tariff, without_pv: Bills, with_pv: Bills, years: slice = slice(1)) -> Statement:
     """A statement that holds the bills of some years: the first, by default."""
     before, after = float(without_pv.total[years].sum()), float(with_pv.total[years].sum())
@@ -59,7 +63,7 @@ def begin(name: str, tariff: Tariff, without_pv: Bills, with_pv: Bills, years: s
         bill_with_pv=after,
         saving=before - after,
         bill_parts={
-            case: {part: float(getattr(bills, part)[years].sum()) for part in _BILL_PARTS}
+            case: {part: float(amounts[years].sum()) for part, amounts in _parts(bills).items()}
             for case, bills in (("without_pv", without_pv), ("with_pv", with_pv))
         },
         **dict.fromkeys(LIFETIME),
@@ -76,7 +80,7 @@ def add_monthly_bills(result: Statement, months: Months, usage: Usage, without_p
         "days": months.days,
         "bought_kwh": all_periods(usage.bought_kwh),
         "sold_kwh": all_periods(usage.sold_kwh),
-        **{part: getattr(with_pv, part) for part in _BILL_PARTS},
+        **_parts(with_pv),
         "bill_with_pv": with_pv.total,
         "bill_without_pv": without_pv.total,
         "saving": without_pv.total - with_pv.total,

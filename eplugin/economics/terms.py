@@ -62,6 +62,11 @@ class Terms:
         """By [..., year]: what the tariff's charges are multiplied by."""
         return self._prices("price_escalation", self.economics.price_path) * self.factor("buy_price_factor")[..., None]
 
+    @property
+    def fuel_index(self) -> Floats:
+        """By [..., year]: the same for fuels."""
+        return self._prices("fuel_escalation", None)
+
     def sell_index(self, escalates: bool) -> Floats:
         """By [..., year]: what its export prices are multiplied by."""
         index = self._prices("export_escalation", self.economics.export_price_path) if escalates else self.fixed_money

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -29,9 +29,13 @@ class Usage:
     timed_cost: Floats | None = None
     timed_income: Floats | None = None
     """By [..., year, month]: what depends on the time within a bucket, from price series and tiers filled in order."""
+    fuel_cost: Floats | None = None
+    """By [..., year, month], with all taxes, if some fuel has a price."""
 
 
-_AXES_AFTER_YEAR = {"bought_kwh": 2, "sold_kwh": 2, "peak_kw": 2, "timed_cost": 1, "timed_income": 1}
+FUEL_COST = "fuel_cost"
+"""The column of a flows table that holds it."""
+_AXES_AFTER_YEAR = {FUEL_COST: 1, "bought_kwh": 2, "sold_kwh": 2, "peak_kw": 2, "timed_cost": 1, "timed_income": 1}
 
 
 def measure(
@@ -81,7 +85,11 @@ def measure(
 def measure_flows(calendar: Calendar, flows: pd.DataFrame) -> Usage:
     """The usage of one flows table."""
     names = ("imported_kwh", "exported_kwh", "pv_kwh", "self_consumed_kwh", "discharge_kwh")
-    return measure(calendar, **{name: column(flows, name) for name in names})
+    usage = measure(calendar, **{name: column(flows, name) for name in names})
+    if FUEL_COST not in flows:
+        return usage
+    by_month = calendar.cells_to_months.reduce(calendar.rows_to_cells.reduce(column(flows, FUEL_COST)))
+    return replace(usage, fuel_cost=by_month.reshape(calendar.months.days.shape))
 
 
 def over_lifetime(by_year: Sequence[Usage]) -> Usage:

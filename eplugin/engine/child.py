@@ -23,6 +23,7 @@ from typing import Any, TextIO
 from eplugin.core.errors import EpluginError, InputError, PluginError
 from eplugin.live.cosimulation import CoSimulation, register
 from eplugin.live.exchange import Exchange, UnknownVariableError
+from eplugin.live.fuels import Delivered
 from eplugin.live.loading import Recipe, make_plugin
 from eplugin.live.plugin import Plugin
 from eplugin.live.step import Step
@@ -52,6 +53,8 @@ class Answer:
     steps_per_hour: int = 1
     scripted_load: bool = False
     recorded: dict[str, array[float]] = field(default_factory=dict)
+    fuels: Delivered = field(default_factory=Delivered)
+    floor_area_m2: float | None = None
     live_indices: dict[str, Any] = field(default_factory=dict)
     plugin_results: dict[str, Any] = field(default_factory=dict)
     plugin_states: list[bytes] = field(default_factory=list)
@@ -103,6 +106,7 @@ def _simulate(exchange: Exchange, job: Job, channel: TextIO, answer: Answer) -> 
         answer.live_indices, results = run.results()
         answer.plugin_results = json.loads(json.dumps(results, default=_plain))
         answer.recorded, answer.warnings = run.step._recorded, run.warnings
+        answer.fuels, answer.floor_area_m2 = ledger.fuels.used(), run.floor_area_m2
         answer.plugin_states = [_state(plugin) for plugin in given]
         with Path(ROWS).open("wb") as rows:
             ledger.values.tofile(rows)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from eplugin.core.carriers import JOULES_PER_KWH
 from eplugin.core.errors import InputError
 from eplugin.core.pv import PVArray, PVSystem
 from eplugin.core.storage import Battery
 from eplugin.engine.dispatch_order import add_converter, add_first, add_last, share_surplus
 from eplugin.engine.layout import CENTRE, PV_TYPES, generators_of, stores_of
 from eplugin.engine.model import Model, word
-from eplugin.live.plugin import JOULES_PER_KWH
 from eplugin.live.wiring import ADDED_PV, BATTERY
 
 _MODULES = {"standard": "Standard", "premium": "Premium", "thin_film": "ThinFilm"}

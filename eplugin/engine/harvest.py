@@ -12,13 +12,16 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from eplugin.core.carriers import END_USES, METERED_CARRIERS
 from eplugin.core.errors import SimulationError
 from eplugin.core.flows import make_flows, starts
+from eplugin.core.quantities import COMFORT
 from eplugin.engine import messages
 from eplugin.engine.child import ROWS, Answer
-from eplugin.engine.meters import END_USES, read_daily_kwh
+from eplugin.engine.meters import read_daily, unmet_meter
 from eplugin.engine.period import Period
-from eplugin.live.check import CHECKED, check_meters
+from eplugin.live.check import CHECKED, check_fuels, check_meters
+from eplugin.live.fuels import Delivered
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +30,10 @@ class Harvest:
 
     flows: pd.DataFrame
     daily_end_use_kwh: pd.DataFrame
+    fuels: pd.DataFrame | None
+    fuels_by_end_use_kwh: dict[str, dict[str, float]]
+    floor_area_m2: float | None
+    unmet_h: dict[str, float]
     recorded: pd.DataFrame | None
     meter_check: dict[str, Any]
     live_indices: dict[str, Any]
@@ -53,6 +60,11 @@ def recorded_table(recorded: Mapping[str, Sequence[float]], flows: pd.DataFrame)
     return pd.DataFrame(columns, index=flows.index) if columns else None
 
 
+def fuels_table(fuels: Delivered, flows: pd.DataFrame) -> pd.DataFrame | None:
+    columns = {f"{name}_kwh": np.array(rows) for name, rows in fuels.rows.items()}
+    return pd.DataFrame(columns, index=flows.index) if columns else None
+
+
 def harvest(answer: Answer, folder: Path, period: Period, utc_offset_hours: float) -> Harvest:
     """Read a run's rows, and check them against the calendar and the engine's meters."""
     rows = np.fromfile(folder / ROWS).reshape(-1, len(answer.names))
@@ -66,15 +78,22 @@ def harvest(answer: Answer, folder: Path, period: Period, utc_offset_hours: floa
     columns = dict(zip(answer.names, rows.T, strict=True))
     if columns["load_kwh"].min() < -1e-9:
         raise SimulationError("The model's electricity demand is negative at times. Model generation as a generator.")
-    daily = read_daily_kwh(folder / "eplusout.mtr")
+    daily = read_daily(folder / "eplusout.mtr")
     metered = {flow: sum(daily.get(meter.lower(), ())) for flow, meter in CHECKED.items()}
     sums = {name: float(values.sum()) for name, values in columns.items()}
     late_kwh = float(columns["load_kwh"].max()) if answer.scripted_load else 0.0
     check = check_meters(sums, metered, 24.0 * period.days, late_kwh)
+    metered = {name: sum(daily.get(each.meter.lower(), ())) for name, each in METERED_CARRIERS.items()}
+    if fuels_checked := check_fuels(answer.fuels.total_kwh, metered):
+        check["fuels"] = fuels_checked
     flows = ledger_flows(columns, answer.days, answer.steps_per_hour, utc_offset_hours)
     return Harvest(
         flows=flows,
         daily_end_use_kwh=_end_uses(daily, flows, 24 * answer.steps_per_hour),
+        fuels=fuels_table(answer.fuels, flows),
+        fuels_by_end_use_kwh=answer.fuels.by_end_use,
+        floor_area_m2=answer.floor_area_m2,
+        unmet_h={name: sum(daily.get(unmet_meter(name), ())) for name in COMFORT},
         recorded=recorded_table(answer.recorded, flows),
         meter_check=check,
         live_indices=answer.live_indices,

@@ -53,6 +53,27 @@ class Recorder(Plugin):
         step.record(**{name: sensor.value for name, sensor in self.sensors.items()})
 
 
+def unmet_variables(*, occupied: bool) -> dict[str, str]:
+    """The engine's variables for unmet hours. A model with people counts only the time that they are there."""
+    time = "While Occupied Time" if occupied else "Time"
+    return {f"unmet_{side}_h": f"Facility {side.title()} Setpoint Not Met {time}" for side in ("heating", "cooling")}
+
+
+class UnmetHours(Plugin):
+    """For hosts in which we do not get to read the engine's files."""
+
+    def __init__(self, *, occupied: bool) -> None:
+        self.sensors = {name: Variable(each, "Facility") for name, each in unmet_variables(occupied=occupied).items()}
+        self.hours = dict.fromkeys(self.sensors, 0.0)
+
+    def on_step(self, step: Step) -> None:
+        for name, sensor in self.sensors.items():
+            self.hours[name] += sensor.value
+
+    def result(self, step: Step) -> dict[str, Any]:
+        return self.hours
+
+
 def standard_plugins() -> list[Plugin]:
     """The plugins that every host runs."""
     return [LoadMatching(), GridInteraction(), PVPerformance()]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from eplugin.core.carriers import IDEAL_LOADS, METERED_CARRIERS
 from eplugin.core.errors import SimulationError
 from eplugin.live.plugin import Meter, Plugin
 from eplugin.live.step import Step
@@ -35,20 +36,32 @@ def check_meters(
     }
     check: dict[str, Any] = {"passed": True, "tolerance": TOLERANCE} | ({"late_kwh": late_kwh} if late_kwh else {})
     for flow, meter in CHECKED.items():
-        metered = metered_kwh[flow]
-        difference = abs(ours[flow] - metered)
-        if not difference <= TOLERANCE * abs(metered) + _IGNORED_KW * hours + (late_kwh if flow == "load" else 0.0):
-            raise SimulationError(
-                f"The meter check failed: we integrated {ours[flow]:.6f} kWh ({flow}), and the engine's {meter} shows "
-                f"{metered:.6f} kWh. Please report this, with the model."
-            )
-        check[flow] = {
-            "meter": meter,
-            "eplugin_kwh": ours[flow],
-            "engine_kwh": metered,
-            "relative_difference": difference / metered if metered else None,
-        }
+        margin = _IGNORED_KW * hours + (late_kwh if flow == "load" else 0.0)
+        check[flow] = _reading(meter, ours[flow], metered_kwh[flow], margin)
     return check
+
+
+def check_fuels(fuels_kwh: Mapping[str, float], metered_kwh: Mapping[str, float]) -> dict[str, Any]:
+    """The same for the other carriers, by the one that the engine meters them as."""
+    ours = dict.fromkeys(METERED_CARRIERS, 0.0)
+    for name, kwh in fuels_kwh.items():
+        ours[IDEAL_LOADS[name].booked_as if name in IDEAL_LOADS else name] += kwh
+    return {
+        name: _reading(each.meter, ours[name], metered_kwh[name], _IGNORED_KW)
+        for name, each in METERED_CARRIERS.items()
+        if ours[name] or metered_kwh[name]
+    }
+
+
+def _reading(meter: str, ours: float, metered: float, margin: float) -> dict[str, Any]:
+    difference = abs(ours - metered)
+    if not difference <= TOLERANCE * abs(metered) + margin:
+        raise SimulationError(
+            f"The meter check failed: we integrated {ours:.6f} kWh, and the engine's {meter} shows {metered:.6f} kWh. "
+            "Please report this, with the model."
+        )
+    relative = difference / metered if metered else None
+    return {"meter": meter, "eplugin_kwh": ours, "engine_kwh": metered, "relative_difference": relative}
 
 
 class MeterCheck(Plugin):

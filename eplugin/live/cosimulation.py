@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any
 
 from eplugin.core.errors import EpluginError, InputError, PluginError, SimulationError
-from eplugin.live import integrator, roll_call
+from eplugin.live import fuels, integrator, roll_call
 from eplugin.live.battery import dispatcher, loss_reporter
 from eplugin.live.builtin import IndexGroup, standard_plugins
 from eplugin.live.exchange import Exchange, UnknownVariableError
@@ -28,7 +28,7 @@ def requested_variables(wiring: Wiring, plugins: Sequence[Plugin]) -> list[tuple
     Plugins' variables are requested for every key, so that a wrong key can be answered with the right ones. So are
     ours whose key is not plain, since the engine would take it for a regular expression.
     """
-    ours = [*integrator.variables(wiring), *roll_call.variables(wiring)]
+    ours = [*integrator.variables(wiring), *roll_call.variables(wiring), *fuels.variables(wiring)]
     ours = [(name, key if _PLAIN_KEY.fullmatch(key) else "*") for name, key in ours]
     own = [(port.name, "*") for plugin in plugins for port in ports(plugin) if isinstance(port, Variable)]
     return list(dict.fromkeys([*ours, *own]))
@@ -50,7 +50,7 @@ class CoSimulation:
         self._samplers: list[Callable[[float], None]] = [variable._sample for variable in self._variables]
         self._step_hooks = [plugin.on_step for plugin in self.plugins if overrides(plugin, "on_step")]
         self._day_hooks = [plugin.on_day for plugin in self.plugins if overrides(plugin, "on_day")]
-        # Without sensors and step hooks nothing needs the zone step's callback, and the run is spared its cost.
+        # Without sensors, step hooks and fuels nothing needs the zone step's callback, and the run is spared its cost.
         self.needs_zone_steps = bool(self._step_hooks or self._ports)
         self._rows_left_today = 0
         self._band_kw: tuple[float, float] | None = None
@@ -79,7 +79,11 @@ class CoSimulation:
                 "nothing in the model uses electricity", remedy="Add Lights, ElectricEquipment or an HVAC system."
             ) from None
         self._roll_call = roll_call.RollCall(wiring, exchange)
-        self._samplers.append(self._call_roll)
+        self._fuels = fuels.FuelMeters(wiring, exchange)
+        self.ledger.fuels = self._fuels.delivered
+        self.needs_zone_steps |= bool(self._fuels.meters)
+        self.floor_area_m2 = sum(map(exchange.floor_area_m2, wiring.floor_zones)) or None
+        self._samplers += [*self._fuels.samplers, self._call_roll]
         self._integrate = integrator.integrator(wiring, exchange, self.ledger)
         if wiring.battery:
             self._dispatch = dispatcher(wiring, exchange)
@@ -124,6 +128,8 @@ class CoSimulation:
 
     def after_zone_step(self, _: object = None) -> None:
         if self.active:
+            if self._fuels.meters:
+                self._fuels.read()
             self._call(self._step_hooks)
             if not self._rows_left_today:
                 self._call(self._day_hooks)
@@ -200,10 +206,14 @@ def register(run: CoSimulation) -> None:
 
         return callback
 
+    def after_warm_up() -> None:
+        connected = run.step is not None
+        run.after_warm_up()
+        if run.step and not connected and run.needs_zone_steps:  # only now are the model's meters known
+            api.runtime.callback_end_zone_timestep_after_zone_reporting(state, guarded(run.after_zone_step))
+
     api.runtime.callback_begin_new_environment(state, run.before_environment)
-    api.runtime.callback_after_new_environment_warmup_complete(state, guarded(run.after_warm_up))
+    api.runtime.callback_after_new_environment_warmup_complete(state, guarded(after_warm_up))
     run.exchange.call_after_system_steps(run.after_system_step)
-    if run.needs_zone_steps:
-        api.runtime.callback_end_zone_timestep_after_zone_reporting(state, guarded(run.after_zone_step))
     if run.wiring.steers_storage:
         api.runtime.callback_inside_system_iteration_loop(state, guarded(run.before_hvac_iteration))

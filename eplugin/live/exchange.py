@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -56,16 +57,22 @@ class Exchange:
             raise UnknownVariableError(name)
         raise InputError(f"the output variable {name!r} has no key {key!r}", remedy=_offer(key, keys))
 
+    def has_meter(self, name: str) -> bool:
+        return name.lower() in self._meters
+
     def meter(self, name: str) -> Reader:
         """A function that reads a meter's sum over the zone step that has just been reported."""
         handle = self.api.exchange.get_meter_handle(self.state, name)
-        if handle < 0:
-            meters = [row[0] for row in self._available("OutputMeter")]
-            # Engines from 24.1 on give the first meter, usually Electricity:Facility, no handle (upstream issue 11522).
-            if not meters or meters[0].lower() != name.lower():
-                raise InputError(f"the model has no meter {name!r}", remedy=_offer(name, meters))
-            handle = 0
-        return self._reader("getMeterValue", handle)
+        # Engines from 24.1 on give the first meter, usually Electricity:Facility, no handle (upstream issue 11522).
+        if handle < 0 and next(iter(self._meters), None) != name.lower():
+            raise InputError(f"the model has no meter {name!r}", remedy=_offer(name, self._meters.values()))
+        return self._reader("getMeterValue", max(handle, 0))
+
+    def floor_area_m2(self, zone: str) -> float:
+        """As often as the engine counts the zone."""
+        data, names = self.api.exchange, ("Zone Floor Area", "Zone Multiplier", "Zone List Multiplier")
+        handles = [data.get_internal_variable_handle(self.state, name, zone) for name in names]
+        return math.prod(data.get_internal_variable_value(self.state, each) if each >= 0 else 0.0 for each in handles)
 
     def actuator(self, component_type: str, control: str, key: str) -> Callable[[float | None], None]:
         """A function that sets an actuator, or hands it back to the model when given None."""
@@ -103,6 +110,10 @@ class Exchange:
     def _listing(self) -> list[list[str]]:
         text = self.api.exchange.list_available_api_data_csv(self.state).decode(errors="replace")
         return [line.split(",") for line in text.splitlines()]
+
+    @cached_property
+    def _meters(self) -> dict[str, str]:
+        return {row[0].lower(): row[0] for row in self._available("OutputMeter")}
 
     def _available(self, kind: str) -> list[list[str]]:
         return [row[1:] for row in self._listing if row[0] == kind]

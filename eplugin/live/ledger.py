@@ -6,7 +6,8 @@ from array import array
 from collections.abc import Sequence
 from datetime import date
 
-from eplugin.core.totals import Hour, Site, Totals, total
+from eplugin.core.totals import FUEL_SUM, Hour, Site, Totals, total
+from eplugin.live.fuels import Delivered
 
 
 class Ledger:
@@ -17,6 +18,7 @@ class Ledger:
         self.names, self.steps_per_hour, self.site = tuple(names), steps_per_hour, site
         self.values = array("d")
         self.days: list[date] = []
+        self.fuels = Delivered()
         self._settled, self._settled_rows = Totals(), 0
         self._latest = (0, Totals())
 
@@ -47,7 +49,8 @@ class Ledger:
             self._settled += self._total(self._settled_rows, whole_hours)
             self._settled_rows = whole_hours
             self._latest = (count, self._settled + self._total(whole_hours, count))
-        return self._latest[1]
+        fuels = self.fuels.total_kwh
+        return self._latest[1] + Totals({FUEL_SUM: sum(fuels.values())}) if fuels else self._latest[1]
 
     def _total(self, first: int, end: int) -> Totals:
         if first == end:

@@ -8,12 +8,11 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from eplugin.core.carriers import JOULES_PER_KWH
 from eplugin.live.exchange import Exchange, Reader
 
 if TYPE_CHECKING:
     from eplugin.live.step import Step
-
-JOULES_PER_KWH = 3.6e6
 
 
 def _not_running(*_: object) -> float:

@@ -60,6 +60,16 @@ class Step:
         return energies(self._ledger.totals())
 
     @property
+    def fuels_kw(self) -> dict[str, float]:
+        """The mean power over the step of each carrier beside electricity that the model has, such as "natural_gas"."""
+        return {name: rows[-1] / self.hours for name, rows in self._ledger.fuels.rows.items() if rows}
+
+    @property
+    def fuels_kwh(self) -> dict[str, float]:
+        """Their energies in the run so far, this step included."""
+        return dict(self._ledger.fuels.total_kwh)
+
+    @property
     def indices(self) -> dict[str, Value]:
         """Indices of the run so far, this step included."""
         return indices(self._ledger.totals(), self._ledger.site)

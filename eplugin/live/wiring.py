@@ -53,6 +53,10 @@ class Wiring:
     """Whether an EMS program or a Python plugin meters a use of electricity."""
     scripted_generation: bool = False
     """Whether one meters a production."""
+    ideal_loads: dict[str, list[str]] = field(default_factory=dict)
+    """The systems of `ideal_heating` and `ideal_cooling`, where there are any."""
+    floor_zones: tuple[str, ...] = ()
+    """The zones that are part of the floor area."""
     several_years: bool = False
     """Whether the weather holds some days in more than one year, so that the rows' year matters."""
 

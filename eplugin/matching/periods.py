@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.flows import column, starts
-from eplugin.core.indices import INDICES, energies, indices, ratio
+from eplugin.core.indices import INDICES, VERDICTS, energies, indices, ratio
 from eplugin.core.totals import ENERGY_COLUMNS, POA_COLUMN, Hour, Site, Totals, total
 
 _INTERVALS = {"15 min": ("m", 15, 0.25), "hour": ("h", 1, 1.0), "day": ("D", 1, 24.0), "month": ("M", 1, 28 * 24.0)}
@@ -72,7 +72,7 @@ def _table(periods: dict[str, Totals], site: Site, label: str) -> pd.DataFrame:
         for totals in periods.values()
     ]
     table = pd.DataFrame(rows, index=pd.Index(list(periods), name=label))
-    return table.astype({name: float for name in INDICES if name != "plus_energy"})
+    return table.astype({name: float for name in INDICES if name not in VERDICTS})
 
 
 def cover_factors_by_interval(flows: pd.DataFrame) -> dict[str, dict[str, float | None]]:

@@ -8,9 +8,12 @@ from decimal import Decimal
 from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
 
+from eplugin.core.carriers import CARRIERS
 from eplugin.core.indices import Index, Value
-from eplugin.core.quantities import FLOWS
+from eplugin.core.quantities import BALANCES, FLOWS
+from eplugin.core.totals import ROUNDING_KW
 from eplugin.results.assessment import Assessment, Period
+from eplugin.results.whole_building import FIGURES
 
 ENERGY_LABELS = {name: flow.label for name, flow in FLOWS.items() if name != "pv_exported"}
 MAIN_FLOWS = ("load", "pv", "self_consumed", "imported", "exported")
@@ -73,14 +76,22 @@ def period_words(period: Period) -> str:
 
 
 def verdict(summary: Assessment) -> str:
-    """Whether the building is plus-energy, in a sentence. Only a year can settle that."""
-    kwh, plus = summary.energy_kwh, summary.indices["plus_energy"]
+    """Whether the building is plus-energy, and what was counted. Only a year can settle that."""
+    kwh, plus, balance = summary.energy_kwh, summary.indices["plus_energy"], summary.balance
     if plus is None or kwh["exported"] is None or kwh["imported"] is None:
+        if kwh["load"] is not None and kwh["load"] <= ROUNDING_KW * summary.period.hours:
+            return "No plus-energy verdict: the building uses no electricity."
         return "The data cannot tell whether the building is plus-energy."
-    balance = f"exports {amount(kwh['exported'])} kWh and imports {amount(kwh['imported'])} kWh"
-    if summary.period.hours < 0.95 * _HOURS_IN_A_YEAR:
-        return f"{'Plus-energy' if plus else 'Not plus-energy'} in this part of a year: it {balance}."
-    return f"{'Plus-energy' if plus else 'Not plus-energy'}: it {balance}."
+    answer = "Plus-energy" if plus else "Not plus-energy"
+    answer += " in this part of a year" * (summary.period.hours < 0.95 * _HOURS_IN_A_YEAR)
+    parts = [f"exports {amount(kwh['exported'])} kWh", f"imports {amount(kwh['imported'])} kWh"]
+    fuels = [f"{amount(used)} kWh of {CARRIERS[name].label}" for name, used in (summary.fuels_kwh or {}).items()]
+    parts += [f"uses {fuels[0]}", *fuels[1:]] if fuels else []
+    name = FIGURES[balance.kind] if balance else "site_kwh"
+    net = BALANCES[name].label + (f" is {with_unit(balance.value_of(name), BALANCES[name].unit)}" if balance else "")
+    counted = ", counting electricity alone" * (summary.fuels_kwh is None)
+    basis = f"{net}{counted}." if balance else "Only electricity was counted."
+    return f"{answer}: it {', '.join(parts[:-1])} and {parts[-1]}. {basis}"
 
 
 def file_name(text: str) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
 from eplugin.core.folder import FORMAT
 from eplugin.core.indices import Value
@@ -10,7 +10,7 @@ from eplugin.core.records import Json, Record
 from eplugin.core.version import VERSION
 from eplugin.economics.appraisal import Appraisal
 from eplugin.results.variation import SensitivityFindings, SweepFindings
-from eplugin.sources.facts import DataReport, EngineFacts, System, WeatherFacts
+from eplugin.sources.facts import Comfort, DataReport, EngineFacts, System, WeatherFacts
 
 
 class Summary(Record):
@@ -63,6 +63,22 @@ class MeterCheck(Record):
     load: MeterReading
     imported: MeterReading
     exported: MeterReading
+    fuels: dict[str, MeterReading] | None = None
+    """Ideal loads stand under the district carrier that the engine meters them as."""
+
+
+class Balance(Record):
+    """Delivered less exported, over the carriers that are counted. Under zero is plus-energy."""
+
+    kind: Literal["site", "primary", "carbon"]
+    """The one that decides `plus_energy`."""
+    site_kwh: float | None
+    primary_kwh: float | None
+    carbon_kg: float | None
+    carbon_avoided_kg: float | None
+    """By PV and storage."""
+    factors: str | None
+    """Their sources."""
 
 
 class Effects(Record):
@@ -83,6 +99,13 @@ class Assessment(Summary):
     indices: dict[str, Value]
     cover_factors_by_interval: dict[str, dict[str, float | None]]
     """As a meter that nets within each interval would show them."""
+    fuels_kwh: dict[str, float | None] | None = None
+    """Each carrier beside electricity that is used. Null where the source tells of electricity alone."""
+    fuels_by_end_use_kwh: dict[str, dict[str, float]] | None = None
+    balance: Balance | None = None
+    comfort: Comfort | None = None
+    floor_area_m2: float | None = None
+    kwh_per_m2: dict[str, float] | None = None
     battery: BatteryUse | None = None
     economics: Appraisal | None
     data: DataReport | None = None

@@ -52,7 +52,8 @@ def price(case: Case, economics: Economics) -> Statement:
     """The bills and lifetime figures of an equipped case."""
     from eplugin.economics.appraise import assess
 
-    appraise = partial(assess, battery_kwh=case.study.battery_kwh, read_prices=read_prices)
+    fuels = case.baseline_fuel_rows, case.fuel_rows
+    appraise = partial(assess, battery_kwh=case.study.battery_kwh, read_prices=read_prices, fuels=fuels)
     if case.unknown:
         from eplugin.results.grid_meter import price_grid_meter
 

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from eplugin.core.files import ScratchFolder
-from eplugin.core.flows import column, starts
+from eplugin.core.flows import Floats, column, starts
 from eplugin.core.notes import Notes
 from eplugin.core.quantities import TIMING
 from eplugin.core.totals import Site
 from eplugin.measured.balance import is_coarse
 from eplugin.measured.clean import Quality
-from eplugin.sources.facts import DataReport, EngineFacts
+from eplugin.sources.facts import Comfort, DataReport, EngineFacts
 from eplugin.study.study_file import Study
 
 if TYPE_CHECKING:
@@ -29,6 +29,8 @@ class Case:
     """Cases with the same content share their tables: do not change them."""
 
     flows: pd.DataFrame
+    fuels: pd.DataFrame | None = None
+    """By row, `<carrier>_kwh` of each carrier that is used; NaN if not known. None if the source is silent."""
     study: Study = field(default_factory=Study)
     """With what it leaves to a rule worked out."""
     name: str | None = None
@@ -58,6 +60,8 @@ class Case:
     baseline: pd.DataFrame | None = None
     """The flows without load shifting, whose load the bill without PV is for."""
 
+    floor_area_m2: float | None = None
+    comfort: Comfort | None = None
     engine: EngineFacts | None = None
     harvest: Harvest | None = None
     """The co-simulation that gave these very flows."""
@@ -74,6 +78,21 @@ class Case:
             threshold=grid.threshold,
             southern=self.southern,
         )
+
+    @property
+    def fuel_rows(self) -> dict[str, Floats]:
+        """The fuels by carrier."""
+        return _by_carrier(self.fuels)
+
+    @property
+    def baseline_fuel_rows(self) -> dict[str, Floats]:
+        """Those without load shifting."""
+        return _by_carrier(self.uncontrolled.fuels if self.uncontrolled else self.fuels)
+
+    def restamped(self, start: pd.DatetimeIndex) -> Case:
+        """The same rows under other stamps."""
+        fuels = None if self.fuels is None else self.fuels.set_axis(start)
+        return replace(self, flows=self.flows.set_axis(start), fuels=fuels)
 
     @property
     def lacking(self) -> frozenset[str]:
@@ -96,3 +115,7 @@ class Case:
             decisions=self.notes.decisions,
             quality=self.quality,
         )
+
+
+def _by_carrier(fuels: pd.DataFrame | None) -> dict[str, Floats]:
+    return {} if fuels is None else {name.removesuffix("_kwh"): column(fuels, name) for name in fuels.columns}

@@ -76,7 +76,7 @@ def in_standard_time(data: Case, offset: dt.timedelta) -> Case:
         return data
     data.notes.withdraw(Code.ZONE_GUESSED)
     period = data.period and ((data.period[0] + shift).tz_convert(zone), (data.period[1] + shift).tz_convert(zone))
-    return replace(data, flows=data.flows.set_axis((start + shift).tz_convert(zone)), period=period)
+    return replace(data.restamped((start + shift).tz_convert(zone)), period=period)
 
 
 def _is_southern(data: Case) -> bool:
@@ -190,7 +190,7 @@ def _from_folder(source: DataSource) -> Case:
     if source.year or (source.tz and not data.zone_known):
         cause = "a result keeps the year and the time zone that it was made with"
         raise InputError(cause, file=source.file, remedy="Make it again with --year or --tz.")
-    return replace(data, flows=data.flows.tz_convert(time_zone(source.tz))) if source.tz else data
+    return data.restamped(starts(data.flows).tz_convert(time_zone(source.tz))) if source.tz else data
 
 
 def _from_engine(source: DataSource) -> Case:
@@ -209,4 +209,6 @@ def _on_chosen_days(data: Case, source: DataSource) -> Case:
     if flows.empty:
         cause = f"there are no rows in the chosen days. The run is from {start[0]:%Y-%m-%d} to {start[-1]:%Y-%m-%d}"
         raise InputError(cause, file=source.file, remedy="Check --first-day and --last-day.")
-    return replace(data, flows=flows)
+    if len(flows) == len(start):
+        return data
+    return replace(data, flows=flows, fuels=None if data.fuels is None else data.fuels.loc[flows.index], comfort=None)

@@ -10,7 +10,7 @@ from eplugin.core.notes import Notes
 from eplugin.core.records import Json, Record
 from eplugin.solar.source import GENERATED
 from eplugin.sources.case import METERED, Case
-from eplugin.sources.facts import DataReport, System
+from eplugin.sources.facts import Comfort, DataReport, System
 
 
 class _Facts(Record):
@@ -18,6 +18,9 @@ class _Facts(Record):
     name: str | None
     system: System
     data: DataReport | None = None
+    fuels_kwh: dict[str, float | None] | None = None
+    floor_area_m2: float | None = None
+    comfort: Comfort | None = None
 
 
 def earlier_case(outcome: Outcome[Json], folder: Path | None) -> Case:
@@ -29,6 +32,9 @@ def earlier_case(outcome: Outcome[Json], folder: Path | None) -> Case:
     named = named if named and (named.startswith(GENERATED) or Path(named).is_file()) else None
     return Case(
         flows=outcome.tables["flows"].fillna(0.0),  # `unknown` and `given` say which columns are stand-ins
+        fuels=None if facts.fuels_kwh is None else outcome.tables.get("fuels", outcome.tables["flows"][[]]),
+        floor_area_m2=facts.floor_area_m2,
+        comfort=facts.comfort,
         name=facts.name,
         notes=Notes([f"{folder.name if folder else 'The result'}: the flows of `eplugin {facts.kind}`."]),
         zone_known=facts.data.zone_known if facts.data else True,

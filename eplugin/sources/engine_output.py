@@ -17,6 +17,7 @@ from eplugin.core.totals import ENERGY_COLUMNS, POA_COLUMN
 from eplugin.engine.output_files import Output, Outputs, kind_of, read_outputs
 from eplugin.live.native import SITE_OUTPUTS
 from eplugin.sources.case import Case
+from eplugin.sources.engine_fuels import FACILITY_METERS, engine_fuels
 
 DEFAULT_YEAR = 2017
 """The engine's own choice where a run period names neither a year nor a weekday."""
@@ -111,7 +112,7 @@ def _is_ours(output: Output) -> bool:
 def _is_wanted(output: Output) -> bool:
     if _is_ours(output):
         return output.frequency == ("daily" if output.key.removeprefix("eplugin ") in SITE_OUTPUTS else "timestep")
-    return output.name in _NAMES and output.frequency in FREQUENCIES
+    return (output.name in _NAMES or output.name in FACILITY_METERS) and output.frequency in FREQUENCIES
 
 
 def _read_file(file: Path, year: int | None, offset_hours: float | None) -> Case:
@@ -152,8 +153,16 @@ def _read_file(file: Path, year: int | None, offset_hours: float | None) -> Case
         result.notes.decisions.insert(0, f"{file.name}: read {used}, every {hours * 60:g} min, without design days.")
         columns = _columns({name: np.asarray(values) for name, values in kwh.items()}, start, result)
     flows = make_flows(start, hours, **{name: np.maximum(values, 0) for name, values in columns.items()})
+
+    def kwh_of(meter: str) -> Floats | None:
+        alike = (each for each, rows in series.items() if each.name == meter and len(rows) == len(start))
+        return next((_kwh(each, series[each], hours, file) for each in alike), None)
+
+    listed = [output.name for output in outputs.listed]
+    fuels = engine_fuels(start, kwh_of, listed, _text_beside(file, ".mtd"), result.notes)
     return Case(
         flows=(flows if "self_consumed_kwh" in columns else with_pv_shared(flows)).sort_index(),
+        fuels=None if fuels is None else fuels.sort_index(),
         notes=result.notes,
         zone_known=offset is not None,
         pv_kwp=told.get("pv_kwp") or None,

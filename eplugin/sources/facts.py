@@ -31,6 +31,13 @@ class DataReport(Record):
     quality: dict[str, Quality]
 
 
+class Comfort(Record):
+    """The time in which some zone missed its setpoint. In a model with people, only while they are there."""
+
+    unmet_heating_h: float
+    unmet_cooling_h: float
+
+
 class EngineFacts(Record):
     version: str
     model_version: str | None = None

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from eplugin.core.carriers import CARRIERS
 from eplugin.core.indices import INDICES
-from eplugin.core.quantities import BILLS, FLOWS, LIFETIME
+from eplugin.core.quantities import BALANCES, BILLS, COMFORT, FLOWS, LIFETIME, Quantity
 from eplugin.study.parameters import SWEPT
 
 PRICE_AXES = ("capex_per_wp", "tariff")
@@ -25,9 +26,14 @@ ENERGIES = tuple(
     for name in ("load", "pv", "self_consumed", "imported", "exported", "charge", "discharge", "curtailed")
 )
 SWEPT_INDICES = tuple(name for name in INDICES if not name.endswith("base_load_kw"))
+FUELS = {
+    f"{name}_kwh": Quantity(name, each.label.capitalize(), "kWh", goal="min", short=f"{each.label.capitalize()} kWh")
+    for name, each in CARRIERS.items()
+}
+WHOLE_BUILDING = FUELS | BALANCES | COMFORT
 LAPSED = "credits_lapsed_kwh"
 MONEY = (*BILLS, *LIFETIME)
-QUANTITIES = {f"{name}_kwh": flow for name, flow in FLOWS.items()} | INDICES | BILLS | LIFETIME
+QUANTITIES = {f"{name}_kwh": flow for name, flow in FLOWS.items()} | INDICES | WHOLE_BUILDING | BILLS | LIFETIME
 GOALS = {name: each.goal for name, each in QUANTITIES.items() if each.goal} | {"pv_kwp": "min"}
-LIMITED = ("pv_kwp", "battery_kwh", "roof_m2", *ENERGIES, *SWEPT_INDICES, *MONEY, LAPSED)
+LIMITED = ("pv_kwp", "battery_kwh", "roof_m2", *ENERGIES, *SWEPT_INDICES, *WHOLE_BUILDING, *MONEY, LAPSED)
 """The columns that `at_least` and `at_most` can bound."""

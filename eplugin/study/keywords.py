@@ -34,7 +34,9 @@ def keys_of(options: type, given: Mapping[str, object], *, swept: bool = False) 
     for name, parameter in flags.items():
         if (value := given.get(name)) is not None:
             key = f"sweep.{name}" if swept and (parameter.axis or name == "timestep") else parameter.key
-            _place(keys, (key.removesuffix(".file") if isinstance(value, Mapping) else key).split("."), value)
+            if isinstance(value, Mapping):  # the table that the option's key is in
+                key = name if key.startswith(f"{name}.") else key.removesuffix(".file")
+            _place(keys, key.split("."), value)
     return keys
 
 

@@ -87,13 +87,25 @@ class PriceOptions(TypedDict, Generic[N], total=False):
     capex_per_wp: A[N, P("economics.capex_per_wp", "The investment per Wp, in the tariff's currency.",
                          axis=Axis("Investment", "/Wp", "Cost per Wp", "{:g} per Wp", subject="cost per Wp"))]
     battery_cost: A[Number, P("economics.battery.cost_per_kwh", "The investment per kWh of battery.")]
+    fuel_price: A[Table, P("economics.fuels", "The price of a kWh of a fuel, such as natural_gas=0.11.",
+                           "CARRIER=PRICE", repeats=True)]
     extrapolate: A[Switch, P("economics.extrapolate", "Allow lifetime figures from part of a year.")]
+
+
+class BalanceOptions(TypedDict, total=False):
+    balance: A[Text | Table, P("balance.kind", "The balance that decides plus-energy. Default: site.",
+                               "site|primary|carbon")]
+    factors: A[Text, P("balance.factors", "Primary energy and carbon factors.", "brazil|eu|portugal|sweden|us")]
+    carbon_file: A[File, P("balance.carbon_series.file", "The grid's carbon over time, in g/kWh.", "FILE")]
+    carbon_column: A[Text, P("balance.carbon_series.column", "Its column, where it has several.", "COLUMN")]
 
 
 class ModelOptions(TypedDict, Generic[W, T], total=False):
     surface: A[T, P("pv.surface", "Put the PV on this surface of the model, so that shading counts.", "NAME",
                     axis=Axis("Surface", "", "Surface", "on {}"))]
     replace_pv: A[Switch, P("replace_pv", "Take the model's own PV out.")]
+    ideal_heating_cop: A[Number, P("ideal_loads.heating_cop", "Meet ideal heating loads by electricity at this COP.")]
+    ideal_cooling_cop: A[Number, P("ideal_loads.cooling_cop", "The same for ideal cooling loads.")]
     start: A[Text, P("start", "The first day to simulate.", "MM-DD")]
     end: A[Text, P("end", "The last day to simulate.", "MM-DD")]
     timestep: A[W, P("timestep", "Zone timesteps in an hour.", "PER_HOUR")]
@@ -117,6 +129,7 @@ class StudyKeys(TypedDict, total=False):
     name: Text
     house: Any
     edits: Table
+    ideal_loads: Table
     grid: Any
     battery: Any
     control: Any
@@ -161,16 +174,17 @@ class InstrumentOptions(EquipmentOptions[Number], ModelOptions[Count, Text], Stu
     year: Count
 
 
-class RunOptions(InstrumentOptions, PriceOptions[Number]):
+class RunOptions(InstrumentOptions, PriceOptions[Number], BalanceOptions):
     pass
 
 
-class AnalyseOptions(DataOptions, EquipmentOptions[Number], PriceOptions[Number], StudyKeys):
+class AnalyseOptions(DataOptions, EquipmentOptions[Number], PriceOptions[Number], BalanceOptions, StudyKeys):
     pass
 
 
 class SweepOptions(
-    DataOptions, EquipmentOptions[Values], PriceOptions[Values], ModelOptions[Values, Values], StudyKeys, total=False
+    DataOptions, EquipmentOptions[Values], PriceOptions[Values], ModelOptions[Values, Values], BalanceOptions,
+    StudyKeys, total=False
 ):
     east_west: A[Values, P("sweep.east_west", "The share that faces east, the rest west; 0 for one plane.",
                            axis=Axis("Share facing east (0 is one plane)", "%", "East share",

@@ -26,7 +26,9 @@ from eplugin.core.settings import Settings, UserPath, beside_the_file
 from eplugin.core.storage import Battery
 from eplugin.economics.economics_table import Economics
 from eplugin.engine.eko import EkoHouse
+from eplugin.engine.ideal_loads import IdealLoads
 from eplugin.engine.template import Template
+from eplugin.matching.factors import BalanceSettings
 from eplugin.measured.data_table import DataSource, Validation
 from eplugin.solar.source import GENERATED
 from eplugin.study.calibration_table import Calibration
@@ -130,12 +132,14 @@ class Study(Settings):
 
     house: SerializeAsAny[Template] | None = None
     edits: dict[str, float | str] = Field(default_factory=dict)
+    ideal_loads: IdealLoads | None = None
     pv: PVSystem | None = None
     grid: Grid = Grid()
     battery: BatterySettings | None = None
     control: Control | None = None
     plugins: tuple[PluginFile, ...] = ()
     record: dict[str, Recording] = Field(default_factory=dict)
+    balance: BalanceSettings | None = None
     economics: Economics | None = None
     sweep: Sweep | None = None
     sensitivity: Sensitivity | None = None
@@ -170,7 +174,9 @@ class Study(Settings):
     def _consistent(self) -> Self:
         if self.model and self.data:
             raise ValueError("give either `model` or `[data]`, not both.")
-        for key in ("start", "end", "timestep", "edits", "control", "plugins", "record") if self.data else ():
+        for key in (
+            ("start", "end", "timestep", "edits", "ideal_loads", "control", "plugins", "record") if self.data else ()
+        ):
             if getattr(self, key):
                 raise ValueError(f"`{key}` needs a model, and this study has `[data]`. Remove one of them.")
         return self

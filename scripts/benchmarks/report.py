@@ -20,7 +20,7 @@ def _plain_plotly(flows):
 
 def run() -> list[tuple[str, str, str]]:
     result = eplugin.demo()
-    page, ours = _timed(report_html, result._outcome)
+    page, ours = _timed(report_html, result._written)
     _, theirs = _timed(_plain_plotly, result.flows)
     charts = f"the demo's page, {len(result.figures)} charts"
     return [

@@ -27,6 +27,7 @@ def day(date="2023-06-01"):
 
 BY_HAND = {
     "plus_energy": False,
+    "plus_electricity": False,
     "load_cover_factor": 4.5 / 27,
     "supply_cover_factor": 4.5 / 11.5,
     "behaviour_ratio": 4.5 / 27 * 4.5 / 11.5,

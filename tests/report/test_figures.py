@@ -10,6 +10,7 @@ import pytest
 from markupsafe import escape
 
 import eplugin
+from eplugin.core.folder import load_folder
 from eplugin.core.indices import INDICES
 from eplugin.report.plot import FLOW_COLOURS
 from tests.report.results import LONG_MARKUP, MARKUP, meter, saved, strictly
@@ -226,4 +227,4 @@ def test_a_page_that_fails_loses_no_figures(results, tmp_path):
     with pytest.warns(RuntimeWarning, match="report.html could not be drawn"):
         result.save(tmp_path / "none")
     assert not (tmp_path / "none" / "report.html").exists()
-    assert eplugin.load(tmp_path / "none").energy_kwh.equals(results.analyse.energy_kwh)
+    assert load_folder(tmp_path / "none").summary["energy_kwh"] == results.analyse.summary["energy_kwh"]

@@ -16,6 +16,7 @@ from eplugin.economics.cashflow import cash_flow
 from eplugin.economics.catalogue import tariffs_of
 from eplugin.economics.economics_table import Economics
 from eplugin.economics.figures import figures
+from eplugin.economics.fuel_prices import with_fuel_cost
 from eplugin.economics.terms import Terms, growth
 from eplugin.economics.timeline import Timeline
 from eplugin.economics.usage import Usage, measure_flows, over_lifetime
@@ -42,7 +43,8 @@ class Repricing:
         self.case, self.economics, self.kwp = case, economics, kwp
         self.tariff = next(iter(tariffs_of(economics).values()))
         self._calendar: Calendar = make_calendar(years, self.tariff, read_prices)
-        without_pv = measure_flows(self._calendar, without_pv_of(flows, case.baseline))
+        baseline = with_fuel_cost(without_pv_of(flows, case.baseline), case.baseline_fuel_rows, economics)
+        without_pv = measure_flows(self._calendar, baseline)
         self._without_pv = over_lifetime([without_pv] * economics.years)
         self._matched: dict[float, Usage] = {}
 
@@ -74,7 +76,9 @@ class Repricing:
     def _usage_at(self, nodes: Floats) -> dict[str, Floats]:
         """The fields of `Usage` by [node, year of the flows, ...]."""
         for factor in set(nodes.tolist()) - self._matched.keys():
-            self._matched[factor] = measure_flows(self._calendar, rematched(self.case, factor, repeats=_MOST_MATCHES))
+            flows = rematched(self.case, factor, repeats=_MOST_MATCHES)
+            flows = with_fuel_cost(flows, self.case.fuel_rows, self.economics)
+            self._matched[factor] = measure_flows(self._calendar, flows)
         usages = [self._matched[factor] for factor in nodes.tolist()]
         names = [field.name for field in fields(Usage) if getattr(usages[0], field.name) is not None]
         return {name: np.stack([getattr(usage, name) for usage in usages]) for name in names}

@@ -10,8 +10,12 @@ import numpy.typing as npt
 import pandas as pd
 
 from eplugin.analyses.sweep.design_table import roof_needed
+from eplugin.core.carriers import CARRIERS
 from eplugin.core.errors import InputError
-from eplugin.study.design_columns import GOALS, MONEY
+from eplugin.core.quantities import BALANCES, COMFORT
+from eplugin.economics.fuel_prices import price_remedy
+from eplugin.results.whole_building import FIGURES, UNMET_H_A_YEAR
+from eplugin.study.design_columns import GOALS, MONEY, WHOLE_BUILDING
 from eplugin.study.study_file import Study
 from eplugin.study.sweep_table import Sweep
 
@@ -43,15 +47,16 @@ def check_question(study: Study, sweep: Sweep) -> None:
             raise InputError(f"`{name}` needs prices", remedy="Give --tariff and --capex-per-wp, or [economics].")
 
 
-def answer(table: pd.DataFrame, study: Study, sweep: Sweep) -> Answer:
-    """Adds `roof_m2`, `feasible` and `on_front` to the table."""
-    rules = _constraints(table, study, sweep)
+def answer(table: pd.DataFrame, study: Study, sweep: Sweep, hours: float) -> Answer:
+    """Adds `roof_m2`, `feasible` and `on_front` to the table, whose designs cover `hours`."""
+    rules = _constraints(table, study, sweep) | _comfort(table, sweep, hours)
     feasible = np.logical_and.reduce([np.ones(len(table), dtype=bool), *rules.values()])
     cost = "investment" if "investment" in table else "pv_kwp"
-    objective = sweep.objective or _usual_objective(table, sweep)
+    objective = sweep.objective or _usual_objective(table, study, sweep)
     _require(table, objective)
     order, eligible = _ranking(table, objective, cost)
-    best = _first(table, order, feasible & eligible)
+    unpriced = _unpriced(table, study, sweep, objective)
+    best = None if unpriced else _first(table, order, feasible & eligible)
     by_size = order[np.argsort(table["pv_kwp"].to_numpy()[order], kind="stable")]
     plus = feasible & table["plus_energy"].to_numpy()
     variant = pd.factorize(table["variant"])[0] if "variant" in table else np.zeros(len(table), dtype=int)
@@ -73,20 +78,49 @@ def answer(table: pd.DataFrame, study: Study, sweep: Sweep) -> Answer:
         front_cost=cost,
         tables=tables,
     )
-    found.warnings = _cautions(table, found, sweep)
+    found.warnings = [
+        f"No design is named best: they differ in {CARRIERS[name].label}, which has no price. {price_remedy(name)}"
+        for name in unpriced
+    ] or _cautions(table, found, sweep)
     return found
+
+
+def _differing_fuels(table: pd.DataFrame) -> list[str]:
+    used = {name: table[column] for name in CARRIERS if (column := f"{name}_kwh") in table}
+    return [name for name, kwh in used.items() if kwh.max() - kwh.min() > 1e-6 * kwh.max()]
+
+
+def _unpriced(table: pd.DataFrame, study: Study, sweep: Sweep, objective: str) -> list[str]:
+    """The fuels without whose price the designs cannot be ranked."""
+    by_cost = objective in ("cost_with_bills", "bill_with_pv") or (objective in MONEY and _changes_the_building(sweep))
+    prices = (study.economics and study.economics.fuels) or {}
+    return [name for name in _differing_fuels(table) if by_cost and name not in prices]
+
+
+def _comfort(table: pd.DataFrame, sweep: Sweep, hours: float) -> dict[str, Mask]:
+    """A variant must not win by missing its setpoints. Where all miss them, those near the least remain."""
+    if not _changes_the_building(sweep) or COMFORT.keys() & sweep.at_most or not COMFORT.keys() <= set(table):
+        return {}
+    unmet = table[list(COMFORT)].sum(axis=1)
+    least = unmet.groupby(table["weather"]).transform("min") if "weather" in table else unmet.min()
+    usual = UNMET_H_A_YEAR * hours / 8760
+    met = np.asarray(unmet <= np.where(least <= usual, usual, 1.1 * least))
+    near = "" if np.all(least <= usual) else ", or a tenth over the least"
+    return {} if met.all() else {f"unmet hours at most {UNMET_H_A_YEAR} a year{near}": met}
 
 
 def _changes_the_building(sweep: Sweep) -> bool:
     return any(len(axis) > 1 for axis in (*sweep.house.values(), *sweep.edits.values()))
 
 
-def _usual_objective(table: pd.DataFrame, sweep: Sweep) -> str:
+def _usual_objective(table: pd.DataFrame, study: Study, sweep: Sweep) -> str:
     """NPV is highest under the dearest tariff and in the most wasteful building, so it cannot choose between them."""
     if "tariff" in table and (table["tariff"].nunique() > 1 or _changes_the_building(sweep)):
         return "cost_with_bills" if "npv" in table else "bill_with_pv"
     if "npv" in table:
         return "npv"
+    if "tariff" not in table and _changes_the_building(sweep) and _differing_fuels(table):
+        return FIGURES[study.balance.kind if study.balance else "site"]
     return "bill_with_pv" if "tariff" in table else "load_cover_factor" if table["pv_kwh"].any() else "load_kwh"
 
 
@@ -94,6 +128,8 @@ def _require(table: pd.DataFrame, name: str) -> None:
     if name in table and (name != "pv_kwp" or table[name].notna().any()):
         return
     remedy = "Give what it needs: a battery, the connection capacity (--grid-kw), or the PV's size and tilt."
+    if name in WHOLE_BUILDING:
+        remedy = "Give --factors, or factors in [balance]." if name in BALANCES else "Choose a column that they have."
     if name in MONEY:
         remedy = "Lifetime figures need a whole year, or --extrapolate, and the size of the PV."
     raise InputError(f"these designs have no `{name}`", remedy=remedy)

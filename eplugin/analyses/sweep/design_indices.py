@@ -9,28 +9,41 @@ import numpy as np
 from eplugin.analyses.sweep.families import Family, Load, Sums, joined
 from eplugin.analyses.sweep.piecewise import Lines, Table
 from eplugin.core.flows import Floats
-from eplugin.core.indices import INDICES
+from eplugin.core.indices import INDICES, is_plus
 from eplugin.core.totals import NEAR_ZERO, POA_COLUMN, ROUNDING_KW, Site, Totals
+from eplugin.results.whole_building import FIGURES, Weighting
 from eplugin.study.design_columns import ENERGIES, SWEPT_INDICES
 
 _PEAK = "peak "
+_TIMED = ("imported_kg", "exported_kg")
 
 
-def energies_and_indices(family: Family, site: Site, poa_kwh_m2: float | None, *, sized: bool = True) -> Sums:
+def energies_and_indices(
+    family: Family, site: Site, poa_kwh_m2: float | None, weighting: Weighting, *, sized: bool = True
+) -> Sums:
     """By design, with NaN for what is not defined. Without `sized`, the family's sizes are not in kWp."""
+
+    def totals(net: Lines | Table, pv: Lines | Table, dispatched: Sums) -> Sums:
+        grid_kg = weighting.series
+        timed = {} if grid_kg is None else dict(zip(_TIMED, (net.below(grid_kg), net.above(grid_kg)), strict=True))
+        return _totals(family.load, net, pv, site, dispatched) | timed
+
     if family.is_linear:
         pv = family.pv()
-        sums = _totals(family.load, pv.less(family.load.kwh), pv, site, {})
+        sums = totals(pv.less(family.load.kwh), pv, {})
     else:
         parts = []
         for batch in family.dispatched(family.load.all_rows, 1, with_pv=True):
             net, made = (Table(rows.T[: batch.designs].copy()) for rows in (batch.net, batch.pv))
-            parts.append(_totals(family.load, net, made, site, {name: kwh[:, 0] for name, kwh in batch.yearly.items()}))
+            parts.append(totals(net, made, {name: kwh[:, 0] for name, kwh in batch.yearly.items()}))
         sums = joined(parts)
     if poa_kwh_m2 is not None:
         sums[POA_COLUMN] = np.full(len(family.kwp), poa_kwh_m2)
     found = _indices(sums, family.load, site, family.kwp if sized else np.zeros_like(family.kwp))
     found["reference_yield_h"][family.kwp == 0] = np.nan
+    found |= weighting.of_totals(sums["imported_kwh"], sums["exported_kwh"], [sums.get(name) for name in _TIMED])
+    balance = found.get(FIGURES[weighting.table.kind], np.full(len(family.kwp), np.nan))
+    found["plus_energy"] = np.asarray(is_plus(balance, sums["load_kwh"], family.load.hours.sum()))  # type: ignore[arg-type]
     return {name: sums[name] for name in ENERGIES} | found
 
 

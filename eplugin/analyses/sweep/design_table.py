@@ -14,15 +14,17 @@ from eplugin.analyses.sweep.basis import Basis
 from eplugin.analyses.sweep.designs import Design, pv_of
 from eplugin.analyses.sweep.variants import Variant, in_words
 from eplugin.core.flows import Floats
+from eplugin.core.indices import VERDICTS
 from eplugin.core.pv import DEFAULT_DC_AC_RATIO
 from eplugin.solar.roof import Rows
-from eplugin.study.design_columns import AXES, ENERGIES, LAPSED, MONEY, SWEPT_INDICES
+from eplugin.study.design_columns import AXES, ENERGIES, FUELS, LAPSED, MONEY, SWEPT_INDICES, WHOLE_BUILDING
 from eplugin.study.sweep_table import Sweep
 
 
 def unswept(basis: Basis, systems: pd.DataFrame) -> dict[str, float]:
     """The columns that the study, not the sweep, decides for the designs on a basis."""
-    study, found = basis.case.study, {}
+    study, found = basis.case.study, {f"{name}_kwh": float(kwh.sum()) for name, kwh in basis.case.fuel_rows.items()}
+    found |= dict(basis.case.comfort or {})
     if "pv_kwp" not in systems:
         size = study.pv.kwp if study.pv else basis.case.pv_kwp
         found["pv_kwp"] = size if size is not None else np.nan if basis.case.flows["pv_kwh"].any() else 0.0
@@ -47,7 +49,8 @@ def designs_table(
     figures: list[pd.DataFrame], variants: Sequence[Variant], systems: pd.DataFrame, prices: Sequence[Design]
 ) -> pd.DataFrame:
     """`figures`, which this empties, are indexed by design from 0. The table counts from 1, and skips what failed."""
-    table = pd.concat(figures)
+    fuels = [name for name in FUELS if any(name in part for part in figures)]
+    table = pd.concat([part.assign(**{name: 0.0 for name in fuels if name not in part}) for part in figures])
     figures.clear()
     table = table if table.index.is_monotonic_increasing else table.sort_index()
     variant, system, price = np.unravel_index(table.index, (len(variants), len(systems), len(prices)))
@@ -61,7 +64,8 @@ def designs_table(
     named |= {axis: axes[axis] for axis in AXES if axis in axes}
     named |= {name: table[name].to_numpy() for name in ENERGIES}
     named |= {name: table[name].to_numpy() for name in SWEPT_INDICES if table[name].notna().any()}
-    named["plus_energy"] = named["plus_energy"] > 0
+    named |= {name: table[name].to_numpy() > 0 for name in VERDICTS}
+    named |= {name: table[name].to_numpy() for name in WHOLE_BUILDING if name in table}
     named |= {name: table[name].to_numpy() for name in (*MONEY, LAPSED) if name in table}
     return pd.DataFrame(named, index=pd.Index(table.index + 1, name="design"), copy=False)
 

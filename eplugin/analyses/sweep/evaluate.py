@@ -17,11 +17,12 @@ from eplugin.analyses.sweep.design_indices import energies_and_indices
 from eplugin.analyses.sweep.designs import Design, economics_of, rows_of, shape_axes, study_of
 from eplugin.analyses.sweep.families import Family, Load, Sums, joined
 from eplugin.analyses.sweep.pricing import Pricing
-from eplugin.core.quantities import BILLS, LIFETIME
+from eplugin.core.quantities import BALANCES, BILLS, LIFETIME
 from eplugin.core.storage import Battery
 from eplugin.economics.catalogue import tariffs_of
 from eplugin.results.assess import assess
 from eplugin.results.assessment import Assessment
+from eplugin.results.whole_building import Weighting
 from eplugin.study.design_columns import ENERGIES, LAPSED, OTHER_AXES, QUANTITIES, SWEPT_INDICES
 from eplugin.study.equipment_tables import BatterySettings
 
@@ -36,6 +37,8 @@ def figures_of(summary: Assessment) -> dict[str, float]:
     """The columns of designs.csv, from a single evaluation."""
     found = {name: summary.energy_kwh[QUANTITIES[name].name] for name in ENERGIES}
     found |= {name: summary.indices[name] for name in SWEPT_INDICES}
+    if balance := summary.balance:
+        found |= {name: value for name in BALANCES if (value := balance.value_of(name)) is not None}
     if money := summary.economics:
         lifetime = money.investment is not None
         found |= {name: money.value_of(name) for name in (*BILLS, *(LIFETIME if lifetime else ()))}
@@ -79,6 +82,7 @@ class _Blocks:
 
     def __init__(self, basis: Basis, prices: Sequence[Design]) -> None:
         self._basis, self._load, self._prices = basis, Load(basis.case.flows), len(prices)
+        self._weighting = Weighting(basis.case)
         self.pricings = []
         if economics := basis.case.study.economics:
             for name, tariff in tariffs_of(economics).items():
@@ -130,7 +134,11 @@ class _Blocks:
                     family = Family(
                         load=self._load, shape=shape, kwp=kwp[rows], batteries=batteries, export_limit_kw=limit_kw
                     )
-                    yield rows, family, energies_and_indices(family, site, irradiation, sized=size is not None)
+                    yield (
+                        rows,
+                        family,
+                        energies_and_indices(family, site, irradiation, self._weighting, sized=size is not None),
+                    )
 
 
 @functools.lru_cache(1000)

@@ -38,9 +38,9 @@ class Lines:
     def total(self) -> Floats:
         return np.asarray(self.sizes.values * self.slope.sum() - self.offset.sum())
 
-    def above(self) -> Floats:
-        """Σ max(value, 0)."""
-        slope, offset = (self._running(self._crossing, each, 1) for each in (self.slope, self.offset))
+    def above(self, weight: Floats | float = 1) -> Floats:
+        """Σ weight · max(value, 0)."""
+        slope, offset = (self._running(self._crossing, weight * each, 1) for each in (self.slope, self.offset))
         return np.maximum(self.sizes.rising * slope - offset, 0)[self.sizes.place]
 
     def below(self, weight: Floats | float = 1) -> Floats:
@@ -122,8 +122,8 @@ class Table:
     def total(self) -> Floats:
         return np.asarray(self.values.sum(axis=1))
 
-    def above(self) -> Floats:
-        return np.asarray((self.values - self._negative).sum(axis=1))
+    def above(self, weight: Floats | float = 1) -> Floats:
+        return np.asarray((self.values - self._negative) @ np.full(self.values.shape[1], weight, dtype=float))
 
     def below(self, weight: Floats | float = 1) -> Floats:
         return np.asarray(0.0 - self._negative @ np.full(self.values.shape[1], weight, dtype=float))

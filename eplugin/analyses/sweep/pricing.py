@@ -17,6 +17,7 @@ from eplugin.economics.buckets import make_calendar
 from eplugin.economics.cashflow import cash_flow, first_calendar_year, pv_factors
 from eplugin.economics.economics_table import Economics
 from eplugin.economics.figures import figures
+from eplugin.economics.fuel_prices import with_fuel_cost
 from eplugin.economics.tariff import Tariff
 from eplugin.economics.timeline import Timeline, first_whole_years
 from eplugin.economics.usage import Usage, measure_flows, over_lifetime
@@ -30,11 +31,13 @@ class Pricing:
     def __init__(self, basis: Basis, tariff: Tariff, costs: Sequence[Economics]) -> None:
         self._tariff, self._costs = tariff, costs
         economics, flows = costs[0], basis.case.flows
-        timeline, baseline = Timeline.of(starts(flows), column(flows, "hours")), without_pv_of(flows)
+        timeline = Timeline.of(starts(flows), column(flows, "hours"))
+        baseline = with_fuel_cost(without_pv_of(flows), basis.case.fuel_rows, economics)
         first_years = first_whole_years(timeline)
         self._first = Meter(make_calendar(first_years, tariff, read_prices), len(flows))
         self.warnings = self._first.calendar.warnings
-        self._bill_without_pv = self._first_bill(measure_flows(self._first.calendar, baseline))
+        before = measure_flows(self._first.calendar, baseline)
+        self._bill_without_pv, self._fuel_cost = self._first_bill(before), before.fuel_cost
         # Measured PV of unknown size is priced if no cost depends on the size.
         self._size = priced_kwp(economics, basis.size_of({}), bool(flows["pv_kwh"].any()))
         self._sized = basis.size_of({}) is not None
@@ -58,12 +61,12 @@ class Pricing:
             first = {name: values[:, :1] for name, values in lifetime.items()}
         else:
             first = joined([self._first.first_years(family) for family in families])
-        bills = self._first_bill(Usage(**first))
+        bills = self._first_bill(Usage(**first, fuel_cost=self._fuel_cost))
         before = np.full(bills.shape, self._bill_without_pv)
         found = {"bill_without_pv": before, "bill_with_pv": bills, "saving": before - bills}
         if life is None:
             return [found] * len(self._costs)
-        usage = Usage(**lifetime)
+        usage = Usage(**lifetime, fuel_cost=self._without_pv.fuel_cost)
         kwp = np.concatenate([family.kwp for family in families]) * (1 if self._sized else self._size or 0)
         battery_kwh = [[each.capacity_kwh for each in one.batteries] or np.zeros_like(one.kwp) for one in families]
         return [found | self._lifetime(each, usage, kwp, np.concatenate(battery_kwh)) for each in self._costs]

@@ -20,6 +20,7 @@ from eplugin.analyses.sweep.plan import Task, plan_for, tasks_of
 from eplugin.analyses.sweep.variants import in_words, variants_of
 from eplugin.core.errors import EpluginError, InputError, SimulationError
 from eplugin.core.folder import Outcome
+from eplugin.core.quantities import BALANCES
 from eplugin.economics.appraise import cost_warnings
 from eplugin.economics.catalogue import tariffs_of
 from eplugin.results.assess import assess
@@ -70,7 +71,8 @@ class _Sweep:
 
     def outcome(self, executor: Executor | None) -> Outcome[SweepSummary]:
         table = designs_table(self._figures(executor), self._variants, self._systems, self._prices)
-        found = answer(table, self.study, self.sweep)
+        assert self._last
+        found = answer(table, self.study, self.sweep, float(self._last[1].case.flows["hours"].sum()))
         variant, rest = divmod(found.shown - 1, len(self._systems) * len(self._prices))
         system, price = divmod(rest, len(self._prices))
         design = {**rows_of(self._systems.iloc[[system]])[0], **self._prices[price]}
@@ -218,7 +220,7 @@ class _Sweep:
 
 def _check_row(row: Any, single: dict[str, float]) -> None:
     """The shortcuts are exact, so the best design's row must be its single evaluation."""
-    for name in single.keys() & {*_CONFIRMED, "bill_with_pv", "npv"} & set(row.index):
+    for name in single.keys() & {*_CONFIRMED, *BALANCES, "bill_with_pv", "npv"} & set(row.index):
         margin = 1e-6 * (1 + abs(single.get("investment", 0)) * (name == "npv"))
         if not math.isnan(single[name]) and not math.isclose(row[name], single[name], rel_tol=1e-6, abs_tol=margin):
             raise SimulationError(f"{name} is {row[name]} in the sweep and {single[name]} alone. Please report this.")

@@ -8,6 +8,7 @@ from eplugin.core.folder import Outcome
 from eplugin.core.indices import INDICES
 from eplugin.report.blocks import Answer, Block, Layout, Tile
 from eplugin.report.sections import (
+    carriers,
     energy_balance,
     grid_exchange,
     load_matching,
@@ -84,8 +85,10 @@ LAYOUT = Layout[Assessment](
         provenance.data_quality,
         provenance.data_coverage,
         overview.main_figures,
+        carriers.balances,
         overview.months,
         overview.equipment,
+        carriers.comfort,
         overview.load_shifting,
         economics_tables,
         sensitivity_tables,
@@ -99,6 +102,7 @@ LAYOUT = Layout[Assessment](
             energy_balance.end_uses,
             energy_balance.months_table,
         ),
+        "All carriers": (carriers.balances, carriers.fuel_uses, carriers.monthly_carriers, carriers.comfort),
         "Load matching": (
             load_matching.typical_days,
             load_matching.average_day,

@@ -8,15 +8,15 @@ from typing import Any
 import pandas as pd
 
 from eplugin.core.folder import Outcome
-from eplugin.core.indices import INDICES
+from eplugin.core.indices import INDICES, VERDICTS
 from eplugin.core.notes import counted
-from eplugin.core.quantities import MONEY
+from eplugin.core.quantities import BALANCES, MONEY
 from eplugin.report.blocks import Block, Line, Notes, Table, table
 from eplugin.report.sections.money_tables import number_text
 from eplugin.report.wording import amount, index_value, percent, period_words
 from eplugin.results.assessment import Assessment, SweepSummary
 from eplugin.results.variation import Confirmation, Objective
-from eplugin.study.design_columns import AXES, PV_AXES, QUANTITIES
+from eplugin.study.design_columns import AXES, FUELS, PV_AXES, QUANTITIES
 from eplugin.study.parameters import SWEPT, Axis
 
 Row = Mapping[Any, Any]
@@ -31,6 +31,8 @@ _LABELS = {
 }
 _OF_THE_BEST = ("pv_kwh", "load_kwh", "load_cover_factor", "supply_cover_factor", "plus_energy", "peak_export_kw")
 _OF_THE_BEST_TOO = (
+    *FUELS,
+    *BALANCES,
     "roof_m2",
     "bill_without_pv",
     "bill_with_pv",
@@ -55,7 +57,7 @@ def column_label(name: str) -> str:
 def column_value(name: str, value: Any, currency: str = "") -> str:
     """A cell of designs.csv, with its unit if the heading has none."""
     if name in INDICES:
-        return index_value(INDICES[name], bool(value) if name == "plus_energy" else value)
+        return index_value(INDICES[name], bool(value) if name in VERDICTS else value)
     if name in MONEY:
         return number_text(name, value, currency)
     if isinstance(value, str):
@@ -121,6 +123,7 @@ def sweep_tables(outcome: Outcome[SweepSummary]) -> Iterator[Block]:
             *["pv_kwp"] * (ranked["pv_kwp"].nunique() > 1),
             *axes,
             "load_kwh",
+            *[name for name in FUELS if name in ranked][:2],
             "load_cover_factor",
             goal,
             *["smallest_plus_energy_kwp"] * ("pv_kwp" in axes),

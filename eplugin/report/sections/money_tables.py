@@ -29,6 +29,7 @@ BILL_PARTS = {
     "credit_charge": "Charge on compensated energy",
     "vat": "VAT",
     "export_income": "Exports",
+    "fuel": "Fuels",
 }
 _COMPARED = (*BILLS, "npv", "irr", "cost_with_bills")
 _CREDITS = {"earned": "Earned", "used": "Used", "paid_out": "  of which paid out", "lapsed": "Lapsed", "left": "Left"}
@@ -104,7 +105,7 @@ def bills(summary: Appraisal) -> Table:
     rows = [
         (label, *(f"{case[part] * (-1 if part == 'export_income' else 1):z,.2f}" for case in cases))
         for part, label in BILL_PARTS.items()
-        if any(case[part] for case in cases)
+        if any(case.get(part) for case in cases)
     ]
     rows += [("Bill", *(f"{bill:z,.2f}" for bill in (before, summary.bill_with_pv) if bill is not None))]
     rows += [("Saving", "", saving)] * bool(saving)

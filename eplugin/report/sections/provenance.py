@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from eplugin.core.carriers import CARRIERS
 from eplugin.core.folder import Outcome
 from eplugin.core.indices import GROUPS, Value
 from eplugin.core.records import flattened
@@ -72,11 +73,9 @@ def model_changes(outcome: Outcome[Assessment]) -> Iterator[Block]:
 def checks(outcome: Outcome[Assessment]) -> Iterator[Block]:
     summary = outcome.summary
     if check := summary.meter_check:
-        rows = [
-            (ENERGY_LABELS[flow], one.meter, f"{one.eplugin_kwh:,.3f}", f"{one.engine_kwh:,.3f}")
-            for flow, one in check
-            if isinstance(one, MeterReading)
-        ]
+        read = {ENERGY_LABELS[flow]: one for flow, one in check if isinstance(one, MeterReading)}
+        read |= {CARRIERS[name].label.capitalize(): one for name, one in (check.fuels or {}).items()}
+        rows = [(name, one.meter, f"{one.eplugin_kwh:,.3f}", f"{one.engine_kwh:,.3f}") for name, one in read.items()]
         note = f"A run fails if the two differ by more than {value_text(100.0 * check.tolerance)} %."
         headings = ("", "Meter", "eplugin, kWh", "EnergyPlus, kWh")
         yield Table("Totals against the engine's own meters", headings, rows, note, words=(1,), wide=True)

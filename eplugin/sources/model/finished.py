@@ -11,7 +11,7 @@ from eplugin.engine.harvest import Harvest
 from eplugin.engine.installs import short
 from eplugin.solar.epw import Weather
 from eplugin.sources.case import Case
-from eplugin.sources.facts import EngineFacts
+from eplugin.sources.facts import Comfort, EngineFacts
 from eplugin.sources.model.prepare import Prepared
 from eplugin.study.study_file import Study
 
@@ -40,6 +40,9 @@ def finished(case: Case, weather_warnings: list[str], harvest: Harvest, uncontro
         case,
         flows=harvest.flows,
         notes=Notes(warnings=[*weather_warnings, *case.notes.warnings, *harvest.warnings]),
+        fuels=harvest.flows[[]] if harvest.fuels is None else harvest.fuels,
+        floor_area_m2=harvest.floor_area_m2,
+        comfort=Comfort(**harvest.unmet_h),
         harvest=harvest,
         uncontrolled=uncontrolled,
         baseline=uncontrolled.flows if uncontrolled else None,

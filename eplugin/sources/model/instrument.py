@@ -7,6 +7,7 @@ import shutil
 from dataclasses import asdict
 from pathlib import Path
 
+from eplugin.core.carriers import METERED_CARRIERS
 from eplugin.core.errors import InputError
 from eplugin.engine.model import Model, word
 from eplugin.live import native
@@ -21,7 +22,7 @@ _STANDARD_LIBRARY_PARTS = (
     "live/*.py",
     *(
         f"core/{name}.py"
-        for name in ("__init__", "errors", "files", "indices", "quantities", "storage", "totals", "version")
+        for name in ("__init__", "carriers", "errors", "files", "indices", "quantities", "storage", "totals", "version")
     ),
 )
 _CALLING_POINTS = {
@@ -80,6 +81,8 @@ def add_plugin_objects(prepared: Prepared) -> None:
     # The engine sets up a variable only if some object asks for it. Once per run period costs the least.
     for name, key in requested_variables(prepared.wiring, [make_plugin(recipe) for recipe in prepared.recipes]):
         _output(model, name, key, "RunPeriod")
+    for carrier in METERED_CARRIERS.values():
+        model.add("Output:Meter", key_name=carrier.meter, reporting_frequency="Timestep")
     for paths in model.all("PythonPlugin:SearchPaths"):
         for field in _BESIDE_THE_MODEL:
             if word(paths, field) == "no":

@@ -14,10 +14,11 @@ from eplugin.engine.edits import names_a_field
 from eplugin.engine.epjson import short_lists
 from eplugin.engine.equipment import add_battery, add_pv, remove_pv
 from eplugin.engine.expansion import expand_templates, has_templates
+from eplugin.engine.ideal_loads import give_plant, ideal_systems
 from eplugin.engine.installs import OLDEST, Engine, Version, reference_model
 from eplugin.engine.layout import read_wiring
 from eplugin.engine.meters import request_meters
-from eplugin.engine.model import Model, load_model, parse_model
+from eplugin.engine.model import Model, load_model, parse_model, word
 from eplugin.engine.period import MonthDay, Period, WeatherSpan, set_period, set_timestep
 from eplugin.engine.unused import name_unused
 from eplugin.live.loading import Recipe
@@ -89,6 +90,8 @@ def prepare(study: Study, model: Model, weather: Weather | None, *, keep_version
         add_pv(model, study.pv, latitude)
     if battery := study.built_battery:
         add_battery(model, battery)
+    if study.ideal_loads:
+        give_plant(model, study.ideal_loads)
     recipes = [*_controllers(study.control, model), *_own_plugins(study)]
     request_meters(model)
     name_unused(model)
@@ -98,6 +101,8 @@ def prepare(study: Study, model: Model, weather: Weather | None, *, keep_version
         export_limit_kw=study.grid.export_limit_kw,
         battery=battery,
         utc_offset_hours=weather.utc_offset_hours if weather else model.site("time_zone"),
+        ideal_loads=ideal_systems(model),
+        floor_zones=tuple(zone.name for zone in model.all("Zone") if word(zone, "part_of_total_floor_area") != "no"),
         several_years=bool(weather and weather.several_years),
     )
     wiring = read_wiring(model, choices)

@@ -1,0 +1,81 @@
+"""Ideal loads systems: naming them, and giving them the plant that the study's `[ideal_loads]` table states."""
+
+from __future__ import annotations
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from eplugin.core.carriers import CARRIERS, IDEAL_LOADS, METERED_CARRIERS, IdealLoad
+from eplugin.core.errors import InputError
+from eplugin.core.settings import Settings
+from eplugin.engine.model import Model, word
+
+_SYSTEM = "ZoneHVAC:IdealLoadsAirSystem"
+_WITH_FUELS = (25, 2)
+
+
+class IdealLoads(Settings):
+    """A COP stands for a heat pump or a chiller. An efficiency is on the higher heating value of its fuel."""
+
+    heating_cop: float | None = Field(default=None, gt=0, le=20)
+    cooling_cop: float | None = Field(default=None, gt=0, le=30)
+    heating_fuel: Literal[*METERED_CARRIERS] | None = None  # type: ignore[valid-type]
+    heating_efficiency: float | None = Field(default=None, gt=0, le=2)
+
+    @model_validator(mode="after")
+    def _one_plant(self) -> Self:
+        if (self.heating_fuel is None) != (self.heating_efficiency is None):
+            raise ValueError("`heating_fuel` and `heating_efficiency` go together. Give both.")
+        if self.heating_fuel and self.heating_cop:
+            raise ValueError("give either `heating_cop` or `heating_fuel`, not both.")
+        return self
+
+    def plant(self, side: str) -> tuple[str, float] | None:
+        """The engine's name of what is bought, and the heat that a kWh of it moves."""
+        if side == "heating" and self.heating_fuel and self.heating_efficiency:
+            return CARRIERS[self.heating_fuel].resources[0], self.heating_efficiency
+        cop = self.heating_cop if side == "heating" else self.cooling_cop
+        return ("Electricity", cop) if cop else None
+
+
+def _without_plant(model: Model, load: IdealLoad) -> list[Any]:
+    district = CARRIERS[load.booked_as].resources[0].lower()
+    return [
+        system
+        for system in model.all(_SYSTEM)
+        if word(system, f"{load.side}_fuel_type", district) == district
+        and not word(system, f"{load.side}_fuel_efficiency_schedule_name")
+    ]
+
+
+def give_plant(model: Model, table: IdealLoads) -> None:
+    """The engine itself then meters the electricity or fuel at each step, so that batteries and plugins see it."""
+    for load in IDEAL_LOADS.values():
+        if not (plant := table.plant(load.side)):
+            continue
+        if not (systems := _without_plant(model, load)):
+            model.warnings.append(f"The model has no ideal {load.side} load, so its COP or efficiency was not used.")
+            continue
+        if model.version[:2] < _WITH_FUELS:
+            cause = "a COP or efficiency for ideal loads needs EnergyPlus 25.2, and an older one would run this model"
+            raise InputError(cause, file=model.path, remedy="Run the file that `eplugin upgrade` writes.")
+        schedule = model.add("Schedule:Constant", f"eplugin ideal {load.side} efficiency", hourly_value=plant[1])
+        for system in systems:
+            system[f"{load.side}_fuel_type"] = plant[0]
+            system[f"{load.side}_fuel_efficiency_schedule_name"] = schedule.name
+        model.changes.append(f"Ideal {load.side} is met by {plant[0]}, at {plant[1]:g} kWh of heat for each kWh.")
+
+
+def ideal_systems(model: Model) -> dict[str, list[str]]:
+    """For each of the ideal carriers, the systems that use it. The engine runs only those that a zone lists."""
+    listed = {
+        str(entry.get("zone_equipment_name")).lower()
+        for each in model.all("ZoneHVAC:EquipmentList")
+        for entry in each.extensible_items()
+    }
+    found = {
+        name: [system.name for system in _without_plant(model, load) if system.name.lower() in listed]
+        for name, load in IDEAL_LOADS.items()
+    }
+    return {name: systems for name, systems in found.items() if systems}
