@@ -99,6 +99,7 @@ class DataSource(Days, DataFile):
     cooling_cop: float | None = Field(default=None, gt=0, le=30)
     cooling_unit: Unit | None = None
     pv_file: Annotated[DataFile, BeforeValidator(_table_from_path)] | None = None
+    load_shape: Literal["home", "office"] | UserPath | None = Field(default=None, union_mode="left_to_right")
     max_gap_minutes: float = Field(default=120, ge=0, le=1440)
 
     @model_validator(mode="after")

@@ -73,7 +73,7 @@ def read_measurements(source: DataSource, notes: Notes, *, modelled_pv: bool = F
     zone_known = recording.timeline.zone_known
     if source.pv_file:
         second = _open_pv_file(source, recording)
-        with _about_pv_file():
+        with about_pv_file():
             channels = find_pv(second, source.pv)
             series["pv"] = _cleaned(second, _energy(second, channels, source.pv_file.unit, source), "pv", source)
         tell_of_unused(second, {"pv": channels})
@@ -98,7 +98,7 @@ def _cleaned(
 
 
 @contextmanager
-def _about_pv_file() -> Iterator[None]:
+def about_pv_file() -> Iterator[None]:
     """Make remedies name the options of the PV file."""
     try:
         yield
@@ -112,7 +112,7 @@ def _open_pv_file(source: DataSource, first: Recording) -> Recording:
     assert source.pv_file
     options = source.pv_file.model_copy(update={"year": source.pv_file.year or source.year})
     own = Notes()
-    with _about_pv_file():
+    with about_pv_file():
         second = open_recording(options, own)
         if not second.timeline.zone_known and (first.timeline.zone_known or first.timeline.zone is not dt.UTC):
             if (

@@ -24,6 +24,7 @@ from eplugin.matching.periods import by_period, cover_factors_by_interval
 from eplugin.matching.profiles import average_day, duration_curve
 from eplugin.results.assessment import Assessment, BatteryUse, Effects, MeterCheck, Period
 from eplugin.results.operation import equip, price
+from eplugin.results.ranges import estimated
 from eplugin.results.whole_building import add_whole_building
 from eplugin.sources.case import Case
 from eplugin.sources.facts import System, WeatherFacts
@@ -73,6 +74,8 @@ def assess(case: Case, kind: str | None = None) -> Outcome[Assessment]:
         tables |= {"average_day": average_day(flows), "duration_curve": duration_curve(flows)}
     if not study.model:
         summary.data = case.report()
+    if case.load_shape:
+        summary.estimated = estimated(case)
     _add_simulation(case, summary, tables)
     add_whole_building(case, summary, tables)
     summary.warnings = list(dict.fromkeys(summary.warnings))

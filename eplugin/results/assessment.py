@@ -91,6 +91,12 @@ class Effects(Record):
     hours_outside_comfort: float | None
 
 
+class Estimated(Record):
+    load_shape: str
+    ranges: dict[str, list[float | None]]
+    """The lowest and the highest value of some figures, over other shapes."""
+
+
 class Assessment(Summary):
     period: Period
     system: System
@@ -109,6 +115,8 @@ class Assessment(Summary):
     battery: BatteryUse | None = None
     economics: Appraisal | None
     data: DataReport | None = None
+    estimated: Estimated | None = None
+    """Where bills were spread over a load shape."""
     load_by_end_use_kwh: dict[str, float] | None = None
     meter_check: MeterCheck | None = None
     live_indices: dict[str, Value] | None = None

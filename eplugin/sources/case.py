@@ -52,6 +52,10 @@ class Case:
     """If not, the index has the right clock readings but a stand-in UTC offset."""
     period: tuple[pd.Timestamp, pd.Timestamp] | None = None
     quality: dict[str, Quality] = field(default_factory=dict)
+    load_shape: str | None = None
+    """The shape that bills were spread over, if the load's timing is assumed."""
+    other_loads: tuple[Floats, ...] = ()
+    """The same bills in other shapes, which give the range of each figure."""
 
     equipped: bool = False
     """Whether the study's battery and export limit have acted on the flows."""
@@ -98,7 +102,7 @@ class Case:
     def lacking(self) -> frozenset[str]:
         """What no figure may rest on. PV alone is priced as a plant that exports it all, but tells of no building."""
         building = ["load", "self_consumed", "imported"] * (self.given == {"pv"})
-        return self.unknown.union(building, [TIMING] * is_coarse(self.flows))
+        return self.unknown.union(building, [TIMING] * (is_coarse(self.flows) or bool(self.load_shape)))
 
     def report(self) -> DataReport:
         """What was decided, the quality of each series, and how much the totals cover."""
@@ -114,6 +118,7 @@ class Case:
             given=sorted(self.given),
             decisions=self.notes.decisions,
             quality=self.quality,
+            **({"load_shape": self.load_shape} if self.load_shape else {}),
         )
 
 

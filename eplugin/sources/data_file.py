@@ -23,6 +23,7 @@ from eplugin.measured.source import read_measurements
 from eplugin.solar.source import load_weather
 from eplugin.sources.case import METERED, Case
 from eplugin.sources.data_behind_meter import pv_behind
+from eplugin.sources.data_bills import spread_bills
 from eplugin.sources.earlier_result import earlier_case
 from eplugin.sources.engine_output import DEFAULT_YEAR, find_outputs, read_engine_flows
 
@@ -31,9 +32,17 @@ if TYPE_CHECKING:
 
 
 def read_case(
-    source: DataSource, *, pv: PVSystem | None = None, weather: str | None = None, sizing: bool = False
+    source: DataSource,
+    *,
+    pv: PVSystem | None = None,
+    weather: str | None = None,
+    sizing: bool = False,
+    shaped: bool = False,
 ) -> Case:
-    """Read a source. With `pv` and `weather` the PV is modelled; `pv` alone gives the size of the measured system."""
+    """Read a source. With `pv` and `weather` the PV is modelled; `pv` alone gives the size of the measured system.
+
+    With `shaped`, bills are spread over a load shape where timing matters. Without, such estimates are refused.
+    """
     if weather and not pv:
         raise InputError("the weather is for modelling PV, which has no size", remedy="Give --pv-kwp too.")
     if weather and (source.pv or source.pv_file):
@@ -48,7 +57,12 @@ def read_case(
         if site and pv:
             data = _with_modelled_pv(data, site, pv, source)
     else:
-        data = _from_meter_file(source, site, pv, sizing)
+        bills = spread_bills(source, site is not None, read_case) if shaped else None
+        data = _from_meter_file(source, bills, site, pv, sizing)
+    if data.load_shape and not shaped:
+        raise InputError("these flows are estimated from bills", file=source.file, remedy="Give the bills themselves.")
+    if source.load_shape and not data.other_loads:
+        data.notes.warn("The load shape was not used: it is for analysing or sweeping bills that hold only a load.")
     if pv and not site and (not data.flows["pv_kwh"].any() or "pv" in data.unknown):
         raise InputError(
             "the data has no PV, and modelling it needs weather", file=source.file, remedy="Give -w WEATHER."
@@ -101,20 +115,25 @@ def _keeps_southern_summer(start: pd.DatetimeIndex) -> bool:
     )
 
 
-def _from_meter_file(source: DataSource, site: Weather | None, pv: PVSystem | None, sizing: bool) -> Case:
-    notes = Notes()
-    measured = read_measurements(source, notes, modelled_pv=site is not None)
-    table = measured.table
-    data = Case(
-        flows=table, notes=notes, zone_known=measured.zone_known, period=measured.period, quality=measured.quality
-    )
-    extra = {}
+def _from_meter_file(
+    source: DataSource, data: Case | None, site: Weather | None, pv: PVSystem | None, sizing: bool
+) -> Case:
+    """`data` is the file's bills, if they were spread."""
+    unread = frozenset[str]()
+    if data is None:
+        measured = read_measurements(source, notes := Notes(), modelled_pv=site is not None)
+        known = measured.zone_known
+        data = Case(
+            flows=measured.table, notes=notes, zone_known=known, period=measured.period, quality=measured.quality
+        )
+        unread = measured.unread
+    table, notes, extra = data.flows, data.notes, {}
     if site and pv:
         data, output = _model_pv(data, site, pv, source)
         extra = {POA_COLUMN: output[POA_COLUMN]}
     try:
         table = _beside_pv(data, column(output, "pv_kwh"), sizing) if extra else table
-        unread = frozenset[str]() if extra and "load" in table else measured.unread
+        unread = frozenset[str]() if extra and "load" in table else unread
         flows, unknown = balance(table, source.cooling_cop, notes, unread)
     except InputError as error:
         raise InputError(error.cause, file=source.file, remedy=error.remedy) from None

@@ -28,7 +28,7 @@ def data_case(study: Study, *, sizing: bool = False) -> Case:
     assert study.data
     source = study.data if study.data.year or not study.year else study.data.model_copy(update={"year": study.year})
     check_apart(source.file, study.output)
-    read = partial(read_case, pv=study.pv, weather=study.weather, sizing=sizing)
+    read = partial(read_case, pv=study.pv, weather=study.weather, sizing=sizing, shaped=True)
     data = _on_the_tariff_s_clock(read, source, study)
     battery, coarse = study.built_battery, is_coarse(data.flows)
     if (battery or study.grid.export_limit_kw is not None) and (coarse or data.unknown & GRID):

@@ -30,13 +30,16 @@ def earlier_case(outcome: Outcome[Json], folder: Path | None) -> Case:
     facts = _Facts.model_validate(outcome.summary)
     kept, named = folder and folder / ENGINE / "weather.epw", (outcome.study or {}).get("weather")
     named = named if named and (named.startswith(GENERATED) or Path(named).is_file()) else None
+    shape = facts.data.load_shape if facts.data else None
+    warnings = [f"Estimated: these flows rest on bills, spread over the {shape!r} shape."] if shape else []
     return Case(
         flows=outcome.tables["flows"].fillna(0.0),  # `unknown` and `given` say which columns are stand-ins
         fuels=None if facts.fuels_kwh is None else outcome.tables.get("fuels", outcome.tables["flows"][[]]),
         floor_area_m2=facts.floor_area_m2,
         comfort=facts.comfort,
         name=facts.name,
-        notes=Notes([f"{folder.name if folder else 'The result'}: the flows of `eplugin {facts.kind}`."]),
+        notes=Notes([f"{folder.name if folder else 'The result'}: the flows of `eplugin {facts.kind}`."], warnings),
+        load_shape=shape,
         zone_known=facts.data.zone_known if facts.data else True,
         unknown=frozenset(facts.data.unknown if facts.data else ()),
         given=frozenset(facts.data.given if facts.data else METERED),

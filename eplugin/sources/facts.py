@@ -29,6 +29,8 @@ class DataReport(Record):
     """The flows that are measured, or follow from what is."""
     decisions: list[str]
     quality: dict[str, Quality]
+    load_shape: str | None = None
+    """The shape that bills were spread over."""
 
 
 class Comfort(Record):

@@ -64,6 +64,7 @@ def _absolute(options: Any, key: str = "") -> Any:
     if isinstance(options, list | tuple):
         return [_absolute(value, key) for value in options]
     named = key in ("model", "weather", "output", "energyplus", "file", "pv_file", "tariff")
+    named |= key == "load_shape" and str(options).lower() not in ("home", "office")
     if not named or not isinstance(options, str | os.PathLike):
         return options
     if isinstance(options, str) and (not names_a_file(options) if key == "tariff" else is_shipped(options)):

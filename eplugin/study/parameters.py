@@ -178,12 +178,17 @@ class RunOptions(InstrumentOptions, PriceOptions[Number], BalanceOptions):
     pass
 
 
-class AnalyseOptions(DataOptions, EquipmentOptions[Number], PriceOptions[Number], BalanceOptions, StudyKeys):
+class BillOptions(DataOptions, total=False):
+    load_shape: A[File, P("data.load_shape", "What to spread bills over: home (the default), office, a result folder "
+                          "or a meter file.", "SHAPE")]
+
+
+class AnalyseOptions(BillOptions, EquipmentOptions[Number], PriceOptions[Number], BalanceOptions, StudyKeys):
     pass
 
 
 class SweepOptions(
-    DataOptions, EquipmentOptions[Values], PriceOptions[Values], ModelOptions[Values, Values], BalanceOptions,
+    BillOptions, EquipmentOptions[Values], PriceOptions[Values], ModelOptions[Values, Values], BalanceOptions,
     StudyKeys, total=False
 ):
     east_west: A[Values, P("sweep.east_west", "The share that faces east, the rest west; 0 for one plane.",

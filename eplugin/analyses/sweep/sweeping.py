@@ -20,6 +20,7 @@ from eplugin.analyses.sweep.plan import Task, plan_for, tasks_of
 from eplugin.analyses.sweep.variants import in_words, variants_of
 from eplugin.core.errors import EpluginError, InputError, SimulationError
 from eplugin.core.folder import Outcome
+from eplugin.core.indices import undetermined
 from eplugin.core.quantities import BALANCES
 from eplugin.economics.appraise import cost_warnings
 from eplugin.economics.catalogue import tariffs_of
@@ -112,6 +113,8 @@ class _Sweep:
                 self._failed[place] = self._label(task), error
                 continue
             fixed = unswept(basis, task.systems)
+            if basis.case.load_shape:
+                fixed |= dict.fromkeys(undetermined(basis.case.lacking) & set(parts[0]), math.nan)
             tables += [part.set_axis(part.index + task.variant * designs).assign(**fixed) for part in parts]
             self._notes[place] = [*basis.case.notes.warnings, *notes]
         self._failed = dict(sorted(self._failed.items()))  # whatever the order in which they finished

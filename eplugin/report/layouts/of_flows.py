@@ -10,6 +10,7 @@ from eplugin.report.blocks import Answer, Block, Layout, Tile
 from eplugin.report.sections import (
     carriers,
     energy_balance,
+    estimates,
     grid_exchange,
     load_matching,
     money_charts,
@@ -64,6 +65,7 @@ def _context(summary: Assessment) -> list[str]:
         battery and f"{battery.capacity_kwh:g} kWh battery",
         system.grid_kw and f"{round(system.grid_kw, 2):,g} kW connection",
         system.export_limit_kw is not None and f"export limited to {system.export_limit_kw:g} kW",
+        summary.estimated and f"estimated from bills, as {summary.estimated.load_shape}",
         summary.control and "load shifting",
     ]
     return [part for part in parts if isinstance(part, str) and part]
@@ -86,6 +88,7 @@ LAYOUT = Layout[Assessment](
         provenance.data_coverage,
         overview.main_figures,
         carriers.balances,
+        estimates.ranges,
         overview.months,
         overview.equipment,
         carriers.comfort,
@@ -96,6 +99,7 @@ LAYOUT = Layout[Assessment](
     ),
     {
         "Energy balance": (
+            estimates.ranges,
             energy_balance.energy_flow,
             energy_balance.monthly_balance,
             energy_balance.daily_energy,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from eplugin.report.blocks import Answer, Layout
 from eplugin.report.layouts import of_flows
-from eplugin.report.sections import design_charts, provenance
+from eplugin.report.sections import design_charts, estimates, provenance
 from eplugin.report.sections.design_tables import answer_lines, method, sweep_answer, sweep_tables
 from eplugin.report.wording import period_words, verdict
 from eplugin.results.assessment import SweepSummary
@@ -14,7 +14,7 @@ def answer(summary: SweepSummary) -> Answer:
     sweep, (best, *others) = summary.sweep, answer_lines(summary)
     count = f"{sweep.designs:,} design{'s' * (sweep.designs != 1)}"
     count += f", of which {sweep.feasible:,} qualify" * bool(sweep.constraints)
-    context = [count, period_words(summary.period)]
+    context = [count, period_words(summary.period), *["estimated from bills"] * bool(summary.estimated)]
     detail = " ".join([verdict(summary), *(f"{line.removesuffix('.')}." for line in others)])
     return Answer(summary.name, context, f"{best}.", of_flows.answer(summary).tiles, bool(sweep.best), detail)
 
@@ -22,7 +22,15 @@ def answer(summary: SweepSummary) -> Answer:
 LAYOUT = Layout[SweepSummary](
     "Design sweep",
     answer,
-    (provenance.data_quality, provenance.data_coverage, sweep_answer, sweep_tables, method, provenance.model_changes),
+    (
+        provenance.data_quality,
+        provenance.data_coverage,
+        sweep_answer,
+        sweep_tables,
+        estimates.ranges,
+        method,
+        provenance.model_changes,
+    ),
     {
         "Designs": (
             design_charts.against_size,

@@ -31,8 +31,8 @@ def main_flows(summary: Assessment) -> list[str]:
 
 
 def short_flows(outcome: Outcome[Assessment]) -> pd.DataFrame | None:
-    """The flows, if their intervals are short enough to show the course of a day."""
-    flows = outcome.tables.get("flows")
+    """The flows, if their intervals are short enough to show the course of a day, and that course is known."""
+    flows = None if outcome.summary.estimated else outcome.tables.get("flows")
     return flows if flows is not None and outcome.summary.period.interval_minutes <= 60 else None
 
 
