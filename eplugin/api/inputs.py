@@ -16,11 +16,12 @@ import tomli_w
 from eplugin.api.result import Result, make_result
 from eplugin.core.errors import InputError
 from eplugin.core.files import ScratchFolder
-from eplugin.core.folder import Outcome, check_destination
+from eplugin.core.folder import Outcome, check_destination, is_result_folder
 from eplugin.core.records import Json
 from eplugin.results.assessment import Summary
 from eplugin.solar.source import as_file
 from eplugin.sources.data_file import check_apart
+from eplugin.sources.earlier_result import with_its_costs
 from eplugin.sources.model.objects import is_path, model_from
 from eplugin.study.overlay import is_study_file, load_study
 from eplugin.study.study_file import Study
@@ -40,7 +41,7 @@ class Given:
     study: Study
     stand_ins: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    """From reading a model that was given as an object."""
+    """From reading a model that was given as an object, or the costs of a result folder."""
 
     def result(self, outcome: Outcome[Summary]) -> Result:
         """The stand-ins go into the result, so that its study files still run."""
@@ -81,6 +82,9 @@ def study_from(source: Any, keys: Mapping[str, Any]) -> Iterator[Given]:
             if isinstance(data, dict) and isinstance(data.get("file"), pd.DataFrame | pd.Series):
                 holder["data"] = _written(data, scratch.path / _FRAME)  # type: ignore[index]
                 stand_ins.append(scratch.path / _FRAME)
+        file = keys["data"].get("file") if source is None and isinstance(keys.get("data"), dict) else None
+        if file and is_path(file) and is_result_folder(folder := Path(file).expanduser().resolve()):
+            keys, warnings = with_its_costs(folder, keys)
         study = load_study(source, keys) if is_study_file(source) else load_study(None, {**keys, "model": source})
         if study.output:
             if study.data:

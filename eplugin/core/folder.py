@@ -26,6 +26,8 @@ from eplugin.core.settings import read_toml
 FORMAT = 1
 """The format number of result folders."""
 SUMMARY, STUDY, REPORT, ENGINE = "summary.json", "study.toml", "report.html", "energyplus"
+BEST = "best.toml"
+"""The study of the design that a sweep's folder describes."""
 MANIFEST = "eplugin-folder.json"
 """Marks a folder as ours, and lists the files that we wrote and how to read the tables."""
 _PAUSES = (0.1, 0.4, 1.0)

@@ -95,13 +95,14 @@ def cash_flow(
     investment = first_cost + economics.fees * (first_cost > 0) - subsidy
     upkeep = terms.number("om_share") * first_cost + economics.om_per_kwp * kwp * with_vat
     new_batteries = battery_cost[..., None] * _batteries_bought(economics, battery, with_pv.discharge_kwh)
-    replacements = (_replacements(terms, pv_cost, kwp) + new_batteries * inflating) * with_vat
+    replacements = (_replacements(terms, pv_cost, kwp) + new_batteries * inflating) * with_vat * terms.at_year_end
     year = np.arange(1, economics.years + 1)
     loan = economics.loan
     borrowed = np.maximum(investment, 0) * (loan.share if loan else 0)
     repayment = capital_recovery_factor(loan.rate, loan.years) * (year <= loan.years) if loan else 0 * year
     first_kwh = all_periods(without_pv.bought_kwh)[..., 0, :].sum(axis=-1)
-    first_energy = before.energy[..., 0, :].sum(axis=-1) * (1 + tariff.vat)
+    first_energy = before.energy[..., 0, :].sum(axis=-1) * (1 + tariff.vat) / terms.deflator[..., 0]
+    residual = economics.residual_share * first_cost[..., None] * (year == economics.years)
     return CashFlow(
         economics=economics,
         discount_rate=terms.number("discount_rate"),
@@ -118,8 +119,8 @@ def cash_flow(
         upkeep=upkeep[..., None] * inflating,
         levies=_levies(tariff.incentives, with_pv, kwp) * inflating,
         replacements=replacements * terms.factor("replacement_factor")[..., None],
-        residual_value=economics.residual_share * first_cost[..., None] * (year == economics.years) * inflating,
-        loan_payments=borrowed[..., None] * repayment * terms.debt,
+        residual_value=residual * inflating * terms.at_year_end,
+        loan_payments=borrowed[..., None] * repayment * terms.fixed_money * terms.at_year_end,
     )
 
 

@@ -14,6 +14,7 @@ from eplugin.core.flows import Floats
 from eplugin.core.settings import Settings
 from eplugin.economics import statement
 from eplugin.economics.appraise import cost_warnings
+from eplugin.economics.billing import bill
 from eplugin.economics.buckets import Months
 from eplugin.economics.cashflow import cash_flow, first_calendar_year, pv_factors
 from eplugin.economics.catalogue import tariffs_of
@@ -69,18 +70,14 @@ def _one(name: str, tariff: Tariff, energy: YearlyEnergy, economics: Economics) 
         return Usage(bought_kwh=bought, sold_kwh=sold, pv_kwh=pv, self_consumed_kwh=used, discharge_kwh=none)
 
     months = Months(12 * (datetime.date.today().year - 1970), np.ones_like(_DAYS), _DAYS)
+    without_pv, with_pv = usage(none, none), usage(pv, used)
     cash_with = partial(
-        cash_flow,
-        economics,
-        tariff,
-        months,
-        without_pv=usage(none, none),
-        with_pv=usage(pv, used),
-        pv_kwp=energy.pv_kwp,
+        cash_flow, economics, tariff, months, without_pv=without_pv, with_pv=with_pv, pv_kwp=energy.pv_kwp
     )
-    cash = cash_with()
-    result = statement.begin(name, tariff, cash.without_pv, cash.with_pv)
-    statement.add_lifetime(result, cash_with, months, first_calendar_year(economics, tariff, months))
+    start_year, lifetime = first_calendar_year(economics, tariff, months), months.repeated(economics.years)
+    before, after = (bill(tariff, lifetime, one, start_year=start_year) for one in (without_pv, with_pv))
+    result = statement.begin(name, tariff, before, after)
+    statement.add_lifetime(result, cash_with, months, start_year)
     if energy.load_kwh is None:
         unknown = ["bill_without_pv", "bill_with_pv", "bill_parts", "cost_with_bills"]
         result.withhold(unknown, "the yearly load is not given")

@@ -44,18 +44,26 @@ class Terms:
     @property
     def inflating(self) -> Floats:
         """By [..., year]: an amount that keeps its real value."""
-        return self._inflation if self.economics.basis == "nominal" else np.ones(self.economics.years)
+        return self._inflation if self.economics.basis == "nominal" else self.deflator * np.ones(self.economics.years)
 
     @property
     def fixed_money(self) -> Floats:
         """By [..., year]: an amount that is the same sum of money each year."""
-        return np.ones(self.economics.years) if self.economics.basis == "nominal" else 1 / self._inflation
+        return np.ones(self.economics.years) if self.economics.basis == "nominal" else self.deflator / self._inflation
 
     @property
-    def debt(self) -> Floats:
-        """By [..., year]: a sum of money that is agreed at the start and paid at the end of a year."""
-        real = self.economics.basis == "real"
-        return self.fixed_money / (1 + self.number("inflation")[..., None]) if real else self.fixed_money
+    def deflator(self) -> Floats:
+        """By [..., 1]: what the first year's flows are multiplied by. Real money is that of the day of purchase."""
+        return self._first_year_back if self.economics.discounting == "end" else np.ones(1)
+
+    @property
+    def at_year_end(self) -> Floats:
+        """By [..., 1]: the further factor on an amount that falls at a year's end, whatever the `discounting`."""
+        return self._first_year_back / self.deflator
+
+    @property
+    def _first_year_back(self) -> Floats:
+        return 1 / (1 + self.number("inflation")[..., None]) if self.economics.basis == "real" else np.ones(1)
 
     @property
     def buy_index(self) -> Floats:
@@ -78,8 +86,8 @@ class Terms:
 
     def _prices(self, escalation: str, path: tuple[float, ...] | None) -> Floats:
         if self.is_given(escalation):
-            return growth(self.number(escalation), self.economics.years)
-        return np.array(path[: self.economics.years]) / path[0] if path else self.inflating
+            return growth(self.number(escalation), self.economics.years) * self.deflator
+        return np.array(path[: self.economics.years]) / path[0] * self.deflator if path else self.inflating
 
 
 def growth(rate: Floats | float, count: int) -> Floats:

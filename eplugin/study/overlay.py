@@ -47,6 +47,14 @@ def load_study(file: StrPath | None, options: Mapping[str, Any]) -> Study:
     return Study.parse(merged, file)
 
 
+def laid_over(under: Mapping[str, Any], options: Mapping[str, Any]) -> Json:
+    """Two sets of options as one."""
+    given, merged = _pruned(options), dict(under)
+    if "economics" in under:
+        merged["economics"] = without_rivals(under["economics"], given.get("economics") or {})
+    return _merged(merged, given)
+
+
 def _pruned(options: Mapping[str, Any]) -> Json:
     """Without what is None, and without tables that held nothing else."""
     kept = {}

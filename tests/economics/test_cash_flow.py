@@ -91,11 +91,11 @@ def test_escalation_and_price_paths():
 
     assert bills(price_escalation=0.1) == approx([900, 1320 - 300, 1452 - 300])
     assert bills(inflation=0.1) == approx([900, 990, 1089])
-    assert bills(inflation=0.1, basis="real") == approx([900] * 3)
+    assert bills(inflation=0.1, basis="real") == approx([900 / 1.1] * 3)
     assert bills(price_path=[2, 3, 1], export_price_path=[1, 1, 2]) == approx([900, 1500, 0])
     fixed = net_billing(price=0.5, escalates=False)
     assert bills(fixed, inflation=0.1) == approx([900, 1320 - 300, 1452 - 300])
-    assert bills(fixed, inflation=0.1, basis="real") == approx([900, 1200 - 300 / 1.1, 1200 - 300 / 1.21])
+    assert bills(fixed, inflation=0.1, basis="real") == approx([900 / 1.1, 1020 / 1.21, 1152 / 1.331])
 
 
 def test_a_loan():

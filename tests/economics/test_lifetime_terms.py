@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import eplugin
-from tests.economics.cases import FLAT, PEAK, priced, steps, sun, write_tariff
+from tests.economics.cases import FLAT, PEAK, net_billing, priced, steps, sun, write_tariff
 
 # A year has 4380 kWh of PV, of which 1460 are used and 2920 exported. The bill falls from 8760 to 7300.
 SUNNY = steps(1, sun(3))
@@ -41,8 +41,35 @@ def test_the_tax_credit_stops_at_its_limit_and_adds_to_certificates():
 def test_fees_keep_their_real_value_and_certificates_do_not():
     rules = CERTIFICATES | {"fee_per_year": 100}
     assert net(rules, inflation=0.2)[2] == approx((1460 - 100) * 1.2 + 438)
-    first, second = (gain - (1460 - 100) for gain in net(rules, inflation=0.2, basis="real")[1:])
-    assert second == approx(first / 1.2)
+    assert net(rules, inflation=0.2, basis="real")[1:] == approx([1798 / 1.2, 1360 / 1.2 + 438 / 1.2**2])
+
+
+@pytest.mark.parametrize("discounting", ["end", "start"])
+@pytest.mark.parametrize("rise", [None, 0.02])
+def test_real_and_nominal_terms_give_one_answer(discounting, rise):
+    keys = {
+        "capex": 9000,
+        "years": 12,
+        "inflation": 0.05,
+        "discounting": discounting,
+        "om_share": 0.02,
+        "residual_share": 0.1,
+    }
+    keys |= {"replacements": [{"years": 5, "cost": 300}, {"years": 7, "cost": 200, "inflates": False}]}
+    keys |= {"loan": {"share": 0.5, "rate": 0.07, "years": 6}, "tariff": net_billing(price=0.2, escalates=False)}
+    rules = CERTIFICATES | {"fee_per_year": 100}
+    real = figures(rules, basis="real", discount_rate=0.03, price_escalation=rise, **keys)
+    nominal = figures(rules, discount_rate=0.0815, price_escalation=rise and 1.02 * 1.05 - 1, **keys)
+    for name in ("npv", "life_cycle_cost", "cost_with_bills", "discounted_payback_years", "saving", "retail_price"):
+        assert real[name] == approx(nominal[name]), name
+    assert (1 + real["irr"]) * 1.05 == approx(1 + nominal["irr"])
+
+
+def test_an_estimate_gives_the_first_bills_in_that_year_s_money():
+    keys = {"pv_kwp": 1, "pv_kwh": 1000, "self_consumed_share": 1, "buy_price": 0.2, "capex": 1500, "inflation": 0.05}
+    real = eplugin.estimate(**keys, basis="real", discount_rate=0.03).summary["economics"]
+    assert real["saving"] == approx(200)
+    assert real["npv"] == approx(eplugin.estimate(**keys, discount_rate=0.0815).summary["economics"]["npv"])
 
 
 def test_a_loan_is_a_share_of_what_is_left_to_pay():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,10 +14,11 @@ from eplugin.core.folder import STUDY
 from eplugin.core.notes import Notes
 from eplugin.results.assess import assess
 from eplugin.results.assessment import Assessment
+from eplugin.results.operation import equip, price
 from eplugin.results.summaries import load_outcome
 from eplugin.sources.case import Case
-from eplugin.sources.earlier_result import earlier_case
-from eplugin.study.overlay import is_study_file, load_study
+from eplugin.sources.earlier_result import design_of, earlier_case, with_its_baselines
+from eplugin.study.overlay import is_study_file, laid_over, load_study
 
 if TYPE_CHECKING:
     from eplugin.sources.model.simulate import Progress
@@ -55,7 +57,7 @@ def _from_folder(folder: Path, keys: Mapping[str, Any]) -> Case:
     if fixed := {key for key, value in keys.items() if value is not None} - _NO_PRICES.keys():
         remedy = "Only `economics` and `sensitivity` can. For the rest, give the study file."
         raise InputError(f"`{min(fixed)}` cannot change in a finished result", file=folder, remedy=remedy)
-    outcome = load_outcome(folder, only=("flows", "flows_without_control", "flows_without_battery"))
+    outcome = load_outcome(folder, only=("flows",))
     if not isinstance(summary := outcome.summary, Assessment) or outcome.study is None:
         cause = f"this {summary.kind} result holds no flows"
         raise InputError(cause, file=folder, remedy="Name a result of `run` or `analyse`, or a study file.")
@@ -64,11 +66,17 @@ def _from_folder(folder: Path, keys: Mapping[str, Any]) -> Case:
         raise InputError(cause, file=folder, remedy="Analyse data that has the load and the PV.")
     # The prices may have changed, and they are worked out again with their warnings.
     priced = summary.economics.warnings if summary.economics else ()
-    return replace(
-        earlier_case(outcome.with_summary(summary.as_json()), folder),
-        study=load_study(folder / STUDY, keys),
+    case = replace(
+        with_its_baselines(earlier_case(outcome.with_summary(summary.as_json()), folder), folder),
+        study=load_study(folder / STUDY, laid_over(design_of(folder), keys)),
         notes=Notes(warnings=[warning for warning in summary.warnings if warning not in priced]),
         equipped=True,
-        unequipped=outcome.tables.get("flows_without_battery"),
-        baseline=outcome.tables.get("flows_without_control"),
     )
+    if not keys.get("economics") and summary.economics and (saved := summary.economics.npv) is not None:
+        now = price(equip(case), check_sensitivity(case.study)).summary.npv
+        if now is not None and not math.isclose(now, saved, rel_tol=1e-6, abs_tol=0.01):
+            case.notes.warn(
+                f"The NPV is {saved:,.2f} in {folder.name} and {now:,.2f} here. Its tariff or study file may have "
+                "changed since, or an earlier release wrote it."
+            )
+    return case

@@ -91,7 +91,7 @@ class Basis:
         """One design, as `run` and `analyse` would have it."""
         case, study = self.case, study_of(self.case.study, design)
         if case.equipped:
-            return replace(case, study=case.study.model_copy(update={"economics": study.economics}))
+            return replace(case, study=case.study.model_copy(update={"economics": study.economics, "grid": study.grid}))
         flows, size = case.flows, self.size_of(design)
         if self.sunlight or self.scales:
             shape, poa = self.shape(design)
@@ -112,7 +112,7 @@ def measured_basis(study: Study, sweep: Sweep) -> Basis:
         cause = "a sweep needs the load and the PV in intervals of an hour or less, and this data does not give them"
         raise InputError(cause, file=file, remedy="Use finer data; with -w WEATHER the load is enough.")
     data.notes.withdraw(Code.PV_MODELLED)  # that was the stand-in
-    data = replace(data, study=study.with_grid_kw(data.grid_kw))
+    data = replace(data, study=data.study.model_copy(update={"pv": study.pv}))
     basis = Basis(data, Sunlight(data.weather, flows) if data.weather else None)
     if data.weather:
         return basis

@@ -19,7 +19,7 @@ from eplugin.analyses.sweep.evaluate import evaluate, figures_of
 from eplugin.analyses.sweep.plan import Task, plan_for, tasks_of
 from eplugin.analyses.sweep.variants import in_words, variants_of
 from eplugin.core.errors import EpluginError, InputError, SimulationError
-from eplugin.core.folder import Outcome
+from eplugin.core.folder import BEST, Outcome
 from eplugin.core.indices import undetermined
 from eplugin.core.quantities import BALANCES
 from eplugin.economics.appraise import cost_warnings
@@ -33,7 +33,6 @@ from eplugin.sources.runs.executor import Executor, Failure
 from eplugin.study.design_columns import AXES, GOALS
 from eplugin.study.study_file import Study
 
-BEST = "best.toml"
 _MOST_NOTES = 20
 _CONFIRMED = ("pv_kwh", "load_kwh", "imported_kwh", "exported_kwh", "load_cover_factor", "supply_cover_factor")
 _CONFIRMED_MONEY = ("bill_with_pv", "npv", "discounted_payback_years")
