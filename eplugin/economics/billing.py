@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eplugin.core.flows import Floats
+from eplugin.economics.billing_demand import billed_kw, billing_kw
 from eplugin.economics.buckets import Months
 from eplugin.economics.ledger import Ledger, run_ledger
 from eplugin.economics.tariff import Compensation, Tariff
@@ -56,10 +57,11 @@ def bill(
         income = _weighted(usage.sold_kwh, tariff.sell_prices)
         income = income if usage.timed_income is None else income + usage.timed_income
 
-    energy = _energy(tariff, months, billed)
+    kw = None if usage.peak_kw is None else billed_kw(tariff, months, usage.peak_kw)
+    energy = _energy(tariff, months, billed, kw)
     minimum = buy * _short_of_floor(tariff, months, billed, energy + credit_charge if tariff.floor_in_money else None)
     energy = buy * (energy if usage.timed_cost is None else energy + usage.timed_cost)
-    demand = buy * _demand(tariff, months, usage.peak_kw)
+    demand = buy * _demand(tariff, months, kw)
     fixed = buy * (tariff.fixed_per_month * months.coverage + tariff.fixed_per_day * months.days)
     credit_charge, income = buy * credit_charge, sell * income
     charges = energy + (demand + fixed + credit_charge)
@@ -85,15 +87,18 @@ def _weighted(kwh: Floats, weights: list[float]) -> Floats:
     return np.einsum("...p,p->...", kwh, np.array(weights))  # type: ignore[no-any-return]
 
 
-def _energy(tariff: Tariff, months: Months, billed: Floats) -> Floats:
+def _energy(tariff: Tariff, months: Months, billed: Floats, kw: Floats | None) -> Floats:
     """Tiers count the month's use in all periods, and each period takes its share of every tier."""
     periods = list(tariff.periods.values())
     cost = _weighted(billed, tariff.kwh_prices)
+    if tariff.monthly_adjustments:
+        cost += all_periods(billed) * np.array(tariff.monthly_adjustments)[months.of_year]
     if tariff.tier_filling == "shared" and any(period.tiers for period in periods):
         total, scale = all_periods(billed), tier_scale(tariff, months)
+        demand = billing_kw(tariff, kw) if kw is not None and any(period.by_demand for period in periods) else 0
         divisor = np.where(total > 0, total, 1)
         for number, period in enumerate(periods):
-            cost += billed[..., number] / divisor * above_first_tier(period, total, scale)
+            cost += billed[..., number] / divisor * above_first_tier(period, total, scale, demand)
     return cost
 
 

@@ -68,6 +68,11 @@ class Months:
         """The years that hold the first year's bills. Less than a year can touch thirteen months, and so two."""
         return slice(1 if self.days.sum() > 367 else None)
 
+    @property
+    def of_year(self) -> Ints:
+        """The twelve months of a billing year, with January as 0."""
+        return (self.first + np.arange(12)) % 12
+
     def repeated(self, years: int) -> Months:
         """These years in turn, over a lifetime."""
         turn = np.arange(years) % len(self.days)
@@ -100,6 +105,8 @@ def make_calendar(timeline: Timeline, tariff: Tariff, read_prices: ReadPrices | 
     months, month = _months(timeline, clock)
     count, periods = months.days.size, len(tariff.periods)
     warnings = clock_warnings(timeline, tariff, clock) + _check_steps(timeline, tariff, clock)
+    if any(tariff.billing_demand.ratchet) and timeline.days < 360:
+        warnings.append("The ratchet knows only the peaks of the months in the flows, so demand may be billed too low.")
 
     window = tariff.compensation.window
     nets = window != "instant" and not _longer_than(timeline, window)

@@ -103,6 +103,9 @@ def _check(name: str, tariff: Tariff, energy: YearlyEnergy) -> None:
             f"tariff {name} prices each hour on its own, which yearly energies cannot follow",
             remedy="Give mean prices, or use `eplugin run` or `eplugin analyse`.",
         )
+    if any(period.by_demand for period in tariff.periods.values()):
+        remedy = "Use `eplugin run` or `eplugin analyse`."
+        raise InputError(f"the tiers of {name} move with the peak, which yearly energies do not show", remedy=remedy)
     depends_on_load = (
         tariff.compensation.kind == "net_metering"
         or _nets_days(tariff)

@@ -54,6 +54,7 @@ def begin(name: str, tariff: Tariff, without_pv: Bills, with_pv: Bills, years: s
         f"Tariff {name} uses examples, not sourced values, for: {'; '.join(tariff.examples)}. "
         "Put your own in a tariff file, with `examples = []`."
     )
+    left_out = f"The bills under {name} leave out {'; '.join(tariff.left_out)}. The real ones may differ."
     summary = Appraisal(
         tariff=name,
         tariff_title=tariff.title,
@@ -69,7 +70,7 @@ def begin(name: str, tariff: Tariff, without_pv: Bills, with_pv: Bills, years: s
         **dict.fromkeys(LIFETIME),
         reasons={},
         credits_kwh=None,
-        warnings=[examples] if tariff.examples else [],
+        warnings=[examples] * bool(tariff.examples) + [left_out] * bool(tariff.left_out),
     )
     return Statement(summary)
 

@@ -33,6 +33,8 @@ class Tier(Settings):
     """A price that holds up to a monthly amount, in kWh or kW. The last tier has no bound."""
 
     up_to: float | None = Field(default=None, gt=0)
+    up_to_per_kw: float | None = Field(default=None, gt=0)
+    """In kWh for each kW of billing demand. Of two bounds, the lower holds."""
     price: Price
 
 
@@ -47,8 +49,10 @@ class Priced(Settings):
     def _one_price(self) -> Self:
         if (self.price is None) == (not self.tiers):
             raise ValueError("give either `price` or `tiers`.")
-        if self.tiers and self.tiers[-1].up_to is not None:
+        if self.tiers and (self.tiers[-1].up_to or self.tiers[-1].up_to_per_kw):
             raise ValueError("the last tier has a bound, so use above it has no price. Remove its `up_to`.")
+        if self.by_demand and all(tier.up_to or tier.up_to_per_kw for tier in self.tiers[:-1]):
+            return self
         bounds = [tier.up_to or 0 for tier in self.tiers[:-1]]
         if any(low >= high for low, high in pairwise([0, *bounds])):
             raise ValueError("each tier but the last needs an `up_to` above that of the tier before it.")
@@ -58,6 +62,11 @@ class Priced(Settings):
     def first_price(self) -> float:
         """The price of the first unit."""
         return self.tiers[0].price if self.price is None else self.price
+
+    @property
+    def by_demand(self) -> bool:
+        """Whether the bounds of its tiers move with the billing demand."""
+        return any(tier.up_to_per_kw for tier in self.tiers)
 
     @property
     def steps(self) -> list[tuple[float, float]]:
@@ -70,6 +79,15 @@ class Period(Priced):
 
     sell_price: Price | None = None
     credit_value: float | None = Field(default=None, gt=0)
+
+
+class BillingDemand(Settings):
+    """The highest peak of the demand charges `of`, and at least `ratchet` times that of each recent month."""
+
+    of: Texts = ()
+    ratchet: Annotated[tuple[Share, ...], OneOrMore] = ()
+    """One share, or one for the peak of each month from January."""
+    lookback_months: int = Field(default=11, ge=1, le=120)
 
 
 class PriceSeries(Settings):
@@ -147,6 +165,7 @@ class Tariff(Settings):
     sources: Texts = ()
     notes: Texts = ()
     examples: Texts = ()
+    left_out: Texts = ()
     currency: str = Field(max_length=20)
     time_zone: Zone | None = None
     holidays: Annotated[str, AfterValidator(lambda code: (public_holidays(code), code)[1])] | None = None
@@ -154,6 +173,7 @@ class Tariff(Settings):
 
     vat: Share = 0
     tax_per_kwh: Price = 0
+    monthly_adjustments: Annotated[tuple[Price, ...], Field(min_length=12, max_length=12)] | None = None
     fixed_per_month: Price = 0
     fixed_per_day: Price = 0
     minimum_per_month: Amount = 0
@@ -165,6 +185,7 @@ class Tariff(Settings):
 
     periods: dict[str, Period] = Field(min_length=1, max_length=48)
     demand: dict[str, Priced] = Field(default={}, max_length=48)
+    billing_demand: BillingDemand = Field(default_factory=BillingDemand)
     series: PriceSeries | None = None
     compensation: Compensation = Field(default_factory=Compensation)
     incentives: Incentives = Field(default_factory=Incentives)
@@ -187,6 +208,19 @@ class Tariff(Settings):
             raise ValueError("`sell_price` would never be paid. Set `compensation.kind`, or its `cash_out_month`.")
         if pay.across_periods == "by_value" and min(self.credit_values) <= 0:
             raise ValueError("credits cannot pass by value to a free period. Give it a `credit_value`.")
+        return self
+
+    @model_validator(mode="after")
+    def _demand_is_measured(self) -> Self:
+        rules = self.billing_demand
+        if unknown := set(rules.of) - self.demand.keys():
+            raise ValueError(f"`billing_demand.of` names `{min(unknown)}`, which is no demand charge. Check the name.")
+        if len(rules.ratchet) not in (0, 1, 12):
+            raise ValueError("`billing_demand.ratchet` is one share, or one for each of the 12 months.")
+        if any(charge.by_demand for charge in self.demand.values()):
+            raise ValueError("the tiers of a demand charge are in kW. Use `up_to`, not `up_to_per_kw`.")
+        if not self.demand and (rules.ratchet or any(period.by_demand for period in self.periods.values())):
+            raise ValueError("a ratchet or `up_to_per_kw` needs a demand charge. Add `[demand.all]`, at `price = 0`.")
         return self
 
     @property

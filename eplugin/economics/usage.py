@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from eplugin.core.flows import Floats, column
+from eplugin.economics.billing_demand import billed_kw, billing_kw
 from eplugin.economics.buckets import Calendar, Months
 from eplugin.economics.tariff import Priced, Tariff
 
@@ -66,17 +67,18 @@ def measure(
         )
 
     costs = [] if calendar.buy_series is None else [bought * calendar.buy_series]
-    if tariff.tier_filling == "in_order":
-        costs.append(_tiers_in_order(calendar, bought))
     peaks = [to_months.reduce(to_kw.reduce(imported_kwh), np.maximum) for to_kw, to_months in calendar.demand]
     by_bucket = (*bought.shape[:-1], *shape, -1)
+    peak_kw = np.stack(peaks, axis=-1).reshape(by_bucket) if peaks else None
+    if tariff.tier_filling == "in_order":
+        costs.append(_tiers_in_order(calendar, bought, peak_kw))
     return Usage(
         bought_kwh=calendar.cells_to_buckets.reduce(bought).reshape(by_bucket),
         sold_kwh=calendar.cells_to_buckets.reduce(sold).reshape(by_bucket),
         pv_kwh=calendar.rows_to_years.reduce(pv_kwh),
         self_consumed_kwh=calendar.rows_to_years.reduce(self_consumed_kwh),
         discharge_kwh=calendar.rows_to_years.reduce(discharge_kwh),
-        peak_kw=np.stack(peaks, axis=-1).reshape(by_bucket) if peaks else None,
+        peak_kw=peak_kw,
         timed_cost=by_month(costs),
         timed_income=by_month([] if calendar.sell_series is None else [sold * calendar.sell_series]),
     )
@@ -108,23 +110,30 @@ def tier_scale(tariff: Tariff, months: Months) -> Floats:
     return months.days if tariff.tier_bounds == "per_day" else months.coverage
 
 
-def above_first_tier(priced: Priced, amount: Floats, scale: Floats | float = 1) -> Floats:
+def above_first_tier(priced: Priced, amount: Floats, scale: Floats | float = 1, kw: Floats | float = 0) -> Floats:
     """What `amount` costs beyond the first tier's price: Σ rise in price × max(amount − bound, 0)."""
     extra = np.zeros_like(amount)
-    for bound, rise in priced.steps:
+    bound: Floats | float = 0
+    for (fixed, rise), tier in zip(priced.steps, priced.tiers, strict=False):
+        own = np.minimum(fixed or np.inf, tier.up_to_per_kw * kw) if tier.up_to_per_kw else fixed
+        bound = np.maximum(bound, own)
         extra += rise * np.maximum(amount - bound * scale, 0)
     return extra
 
 
-def _tiers_in_order(calendar: Calendar, bought: Floats) -> Floats:
+def _tiers_in_order(calendar: Calendar, bought: Floats, peak_kw: Floats | None) -> Floats:
     """The cost beyond the first tier of each cell, given what the month had used before it."""
     month, period = np.divmod(calendar.cell_bucket, len(calendar.tariff.periods))
     before = np.cumsum(bought, axis=-1) - bought
     before = before - before[..., np.searchsorted(month, month)]
     scale = tier_scale(calendar.tariff, calendar.months).ravel()[month]
-    extra = np.zeros_like(bought)
+    extra, kw = np.zeros_like(bought), np.zeros(len(month))
+    if peak_kw is not None:
+        by_month = billing_kw(calendar.tariff, billed_kw(calendar.tariff, calendar.months, peak_kw))
+        kw = by_month.reshape(*bought.shape[:-1], -1)[..., month]
     for number, priced in enumerate(calendar.tariff.periods.values()):
         own = period == number
         low, high = before[..., own], before[..., own] + bought[..., own]
-        extra[..., own] = above_first_tier(priced, high, scale[own]) - above_first_tier(priced, low, scale[own])
+        bounds = scale[own], kw[..., own]
+        extra[..., own] = above_first_tier(priced, high, *bounds) - above_first_tier(priced, low, *bounds)
     return extra

@@ -9,6 +9,7 @@ import eplugin
 from eplugin import InputError
 from eplugin.economics.catalogue import load_tariff
 from tests.economics.cases import bill_of, months, priced, steps
+from tests.support import ROOT
 
 ZEROS = [[0] * 24] * 12
 RATE = {
@@ -23,6 +24,7 @@ RATE = {
     "fixedchargefirstmeter": 0.5,
     "fixedchargeunits": "$/day",
 }
+FLAT_DEMAND = {"flatdemandstructure": [[{"rate": 5}]], "flatdemandmonths": [0] * 12}
 BILL = 260 * 5 * 0.3 + (8760 - 260 * 5) * 0.12 + 365 * 0.5
 
 
@@ -86,21 +88,13 @@ def test_what_is_assumed_is_said(saved):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"demandratchetpercentage": [0.8] * 12}, "does not price `demandratchetpercentage`"),
-        ({"lookbackpercent": 0.5}, "does not price `lookbackpercent`"),
-        ({"coincidentratestructure": [[{"rate": 3}]]}, "does not price `coincidentratestructure`"),
-        ({"fueladjustmentsmonthly": [0.01] * 12}, "does not price `fueladjustmentsmonthly`"),
-        ({"demandreactivepowercharge": 0.2}, "does not price `demandreactivepowercharge`"),
-        ({"a_new_charge": 4}, "does not price `a_new_charge`"),
         ({"dgrules": "Other"}, "does not price `dgrules`"),
         ({"fixedchargeunits": "$/week"}, "does not price `fixedchargeunits`"),
-        ({"energyratestructure": [[{"rate": 1, "max": 9, "unit": "kWh/kW"}, {"rate": 2}]] * 2}, "tiers in kwh/kw"),
-        ({"flatdemandstructure": [[{"rate": 2}]], "flatdemandmonths": [0] * 12, "flatdemandunit": "kVA"}, "in kVA"),
+        (FLAT_DEMAND | {"flatdemandunit": "A"}, "demand in a"),
         ({"energyweekendschedule": [[2] * 24] * 12}, "names period 2"),
         ({"energyweekendschedule": ZEROS[:11]}, "not 12 months by 24 hours"),
         ({"energyratestructure": None}, "'energyratestructure' is missing"),
         ({"energyratestructure": 5}, "not a URDB rate"),
-        ({"energyRateStrux": []}, "bulk download"),
     ],
 )
 def test_a_rate_is_refused_by_name(saved, change, words):
@@ -112,3 +106,53 @@ def test_a_rate_is_refused_by_name(saved, change, words):
 def test_a_file_that_is_not_one_rate(saved, document, words):
     with pytest.raises(InputError, match=words):
         load_tariff(saved(document))
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"sourceReference": "a book", "serviceMax": 900, "flatDemandUnits": "kW", "demandRateUnits": "kW"}, None),
+        ({"demandreactivepowercharge": 0.4}, "reactive power"),
+        ({"coincidentratestructure": [[{"rate": 3}]]}, "utility's own peak"),
+        ({"a_new_charge": 4}, "`a_new_charge`"),
+    ],
+)
+def test_what_prices_nothing_is_passed_over_and_what_is_unknown_is_named(saved, keys, words):
+    rate = RATE | FLAT_DEMAND | {"energyratestructure": [[{"rate": 0.2}]], "energyweekdayschedule": ZEROS}
+    rate |= {"fixedchargefirstmeter": 10, "fixedchargeunits": "$/month"}
+    money = eplugin.analyse(ROOT / "tests/economics/inputs/meter.csv", tariff=saved(rate | keys)).summary["economics"]
+    assert (money["bill_without_pv"], money["bill_with_pv"]) == approx((14.73, 2.29), abs=0.005)
+    assert [words in warning for warning in money["warnings"] if "leave out" in warning] == [True] * bool(words)
+
+
+@pytest.mark.parametrize(
+    ("keys", "extra"),
+    [
+        ({"fueladjustmentsmonthly": [0.01] + [0] * 11}, 7.44),
+        (FLAT_DEMAND | {"flatdemandunit": "kVA"}, 60),
+        (FLAT_DEMAND | {"flatdemandunit": "hp"}, 60 / 0.7457),
+        (FLAT_DEMAND | {"flatdemandunit": "kW daily"}, 5 * 365),
+    ],
+)
+def test_fuel_adjustments_and_units_of_demand(saved, keys, extra):
+    assert bill_of(steps(1), saved(RATE | keys)) == approx(BILL + extra)
+
+
+@pytest.mark.parametrize(
+    ("keys", "months_held"),
+    [
+        ({"lookbackpercent": 0.5, "lookbackrange": 3}, 3),
+        ({"lookbackpercent": 0.5, "lookbackmonths": [True] * 10 + [False] * 2}, 0),
+        ({"demandratchetpercentage": [0] * 10 + [50, 0]}, 11),
+    ],
+)
+def test_a_ratchet_holds_a_november_peak_over_new_year(saved, keys, months_held):
+    flows = steps(lambda at: 1 + 9 * ((at.month == 11) & (at.day == 5)), start="2023-04-01", days=366)
+    demand = priced(flows, saved(RATE | FLAT_DEMAND | keys)).summary["bill_parts"]["with_pv"]["demand"]
+    assert demand == approx(5 * (10 + 5 * months_held + 11 - months_held))
+
+
+def test_the_form_of_the_bulk_download(saved):
+    rate = {key.replace("schedule", "Sched"): value for key, value in RATE.items() if key != "energyratestructure"}
+    rate["energyRateStrux"] = [{"energyRateTiers": tiers} for tiers in RATE["energyratestructure"]]
+    assert bill_of(steps(1), saved(rate)) == approx(BILL)
