@@ -54,12 +54,8 @@ def convert_station(station: StationFile, output: Path, fill_from: Weather | Non
     """Write the EPW file. The summary says what was decided, and how much of each field is measured."""
     notes = Notes()
     hours = _read(station, notes)
-    late = hours.minutes_late
-    if station.stamps is None and abs(late + hours.minutes_to_other_end) < abs(late) - 10:
-        stamps, notes = "end" if hours.minutes_to_other_end < 0 else "start", Notes()
-        hours = _read(station.model_copy(update={"stamps": stamps}), notes)
-        notes.withdraw(Code.STAMPS)
-        notes.decide(f"Stamps mark the {stamps} of each interval: otherwise the sun would be {abs(late)} minutes off.")
+    if station.stamps is None and hours.minutes_to_other_end:
+        hours, notes = _by_the_sun(station, hours, notes)
     _check_sun(hours, station, fill_from)
     other = _on_calendar(fill_from, hours) if fill_from else {}
     if "temperature_c" not in hours.values and not other:
@@ -80,6 +76,29 @@ def convert_station(station: StationFile, output: Path, fill_from: Weather | Non
         "decisions": notes.decisions,
         "warnings": notes.warnings,
     }
+
+
+def _by_the_sun(station: StationFile, hours: _Hours, notes: Notes) -> tuple[_Hours, Notes]:
+    """The reading with stamps at the other end of their intervals, if that puts the sun in its place."""
+    late, shift = hours.minutes_late, hours.minutes_to_other_end
+    if late and abs(late + shift) >= abs(late) - min(10, abs(shift) / 2):
+        return hours, notes
+    if not late and _impossible_share(hours) < 0.003:
+        return hours, notes
+    stamps, own = "end" if shift < 0 else "start", Notes()
+    other = _read(station.model_copy(update={"stamps": stamps}), own)
+    if not late and _impossible_share(other) > _impossible_share(hours) / 2:
+        return hours, notes
+    own.withdraw(Code.STAMPS)
+    fault = f"be {abs(late)} minutes off" if late else "shine before it rises or after it sets"
+    own.decide(f"Stamps mark the {stamps} of each interval: otherwise the sun would {fault}.")
+    return other, own
+
+
+def _impossible_share(hours: _Hours) -> float:
+    """The share of GHI above what a clear sky gives. It shows a shift in a record too short to time the sun."""
+    ghi = np.nan_to_num(hours.values[_GHI])
+    return float(np.maximum(ghi - 1150 * hours.height, 0).sum() / (ghi.sum() or 1))
 
 
 def _read(station: StationFile, notes: Notes) -> _Hours:

@@ -94,7 +94,7 @@ def _from_meters(
         error = np.abs(pv + bought - load - sold).sum() + np.maximum(np.maximum(-bought, -sold), 0).sum()
         error += np.maximum(sold - pv, 0).sum()
         if error > _TOLERANCE * load.sum():
-            kept = (pv + bought - load - sold).sum() / (pv + bought).sum()
+            kept = (pv + bought - load - sold).sum() / ((pv + bought).sum() or 1)
             if imported is not None and exported is not None and -2 * _TOLERANCE < kept < _MOST_LOST:
                 return _with_storage(start, hours, kwh, notes), none, True
             notes.warn(

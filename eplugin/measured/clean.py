@@ -15,6 +15,7 @@ from eplugin.measured.energy import Energy
 
 SPIKE_FACTOR = 5
 STUCK_HOURS = 6
+_ENOUGH_FOR_A_PEAK = 20
 _AFTER_GAP = 2
 """A reading of this many times the peak, just after blanks, holds their energy."""
 _IDLE_HOURS = {"load": 24, "pv": 72}
@@ -148,7 +149,7 @@ def _caught_up(energy: Energy, max_gap_s: float, notes: Notes) -> Energy:
     has_blank = np.r_[0, np.cumsum(blank)][end] > np.r_[0, np.cumsum(blank)][first] if blank.any() else False
     limit = np.where(has_blank, _AFTER_GAP, SPIKE_FACTOR) * peak
     late, early = after > limit, (before > SPIKE_FACTOR * peak) & has_blank
-    if not (late | early).any():
+    if not (late | early).any() or np.count_nonzero(kw > 0) < _ENOUGH_FOR_A_PEAK:
         return energy
     kwh, spread, moved, lost = energy.kwh.copy(), energy.spread.copy(), [], []
     for low, high, is_late in zip(first[late | early], end[late | early], late[late | early], strict=True):

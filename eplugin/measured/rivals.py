@@ -15,6 +15,7 @@ from eplugin.measured.energy import Energy, read_energy
 from eplugin.measured.names import part_in
 from eplugin.measured.reader import Recording
 from eplugin.measured.shapes import follows_sun, runs_both_ways
+from eplugin.measured.spelling import unjoined, words
 
 Reading = list[Channel]
 """Channels whose sum is one flow."""
@@ -70,6 +71,9 @@ class Trial:
 def readings_of(trial: Trial, found: list[Channel]) -> list[Reading]:
     """The rival readings among channels that stand for one flow. Power is never set against energy, nor added to it."""
     found = [c for c in found if c.unit in ENERGY_KWH] or [c for c in found if c.unit in POWER_KW] or found
+    found = [c for c in found if c.unit or "power" not in words(c.name).split()] or found
+    if any(part_in(c.name).whole for c in found):  # a lifetime counter, rather than one that starts again each day
+        found = [c for c in found if "today" not in words(unjoined(c.name)).split()] or found
     if len(found) < 2 or trial.recording.take_turns(found):
         return [found] * bool(found)
     if len(found) > MOST_TRIED:

@@ -44,7 +44,7 @@ ZONE_HOURS = {
 MISSING = frozenset({"", "-", "--", "---", "nan", "na", "n/a", "n/e", "null", "none", "unknown", "unavailable", "#n/a"})
 
 # These patterns match a cell's shape: its text in lower case with every digit turned to 0.
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
+_WEEKDAY = r"(?:(?:du|from|von|vom|de) )?(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
 _NAME = rf"(?P<name>{'|'.join(MONTHS)})[a-z]*\.?"
 _DATES = (
     r"(?P<first>00?)/(?P<second>00?)(?= +00?:00)",
@@ -71,7 +71,7 @@ _TIMES = (
 _TIME = [re.compile(pattern) for pattern in _TIMES]
 _BETWEEN = re.compile(r" ?(?:t|,|at|-|_|:)? *(?=0)")
 _OFFSET = re.compile(r" ?(?P<sign>[+-])(?P<off_hour>00?)(?::?(?P<off_minute>00))?(?= |/|$)")
-_UNTIL = re.compile(r" *(?:-|to|bis|/|~) *")
+_UNTIL = re.compile(r" *(?:-|to|bis|au|/|~) *")
 _TO_SHAPE = str.maketrans("123456789", "000000000")
 
 Spans = dict[str, tuple[int, int]]

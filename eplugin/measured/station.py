@@ -35,15 +35,16 @@ FIELD_OF = {
 
 # The first pattern that fits a name decides.
 _NAMES = {
-    "dhi": r"^(dhi|dif|diff|gd h)\b|dif+us",
-    "dni": r"^(dni|bni|gb n)\b|direct normal|\bbeam\b(?! hori)",
-    "ghi": r"^(ghi|g h|sw ?(in|down|dwn))\b|global|^(solar|shortwave) ?(rad|irr)|^(radia|irradia)",
-    "dew_point": r"dew ?p|orvalho|taupunkt|rocio|rosee|daggpunkt|^(td|tdew|dwpt)\b",
-    "temperature": r"temp|dry ?bulb|^(t2m|t ?air|t ?amb|ta|t)\b",
-    "humidity": r"humid|umidade|humedad|feuchte|fuktighet|^(rh|rhum|relhum)\b",
-    "pressure": r"press|presion|luftdruck|lufttryck|baro|^(sp|pres)\b",
-    "wind_direction": r"wind ?dir|vento dire|richtung|riktning|^(wd|wdir|wd10m)\b",
-    "wind": r"wind|vento|viento|\bvind|^(ws|wspd|ws10m)\b",
+    "dhi": r"^(dhi|dif|diff|dfi|gd h|dh|g dh|swdif)\b|dif+us",
+    "dni": r"^(dni|bni|gb n|bn|g bn|dir)\b|direct normal|\bbeam\b(?! hori)",
+    "ghi": r"^(ghi|g h|gh|g gh|glo|glob|rg|swd|sw ?(in|down|dwn))\b|global|^(solar|shortwave) ?(rad|irr)"
+    r"|^(radia|irradia)",
+    "dew_point": r"dew ?p|orvalho|taupunkt|rocio|rosee|daggpunkt|^(td|tdew|dwpt|dpt|dp|d2m|t2mdew)\b",
+    "temperature": r"temp|dry ?bulb|^(t2m?|t ?air|air ?tc?|t ?amb|t ?ext|t ?out|ta|t|dbt|tdb|oat)\b",
+    "humidity": r"humid|umidade|humedad|feuchte|fuktighet|^(rh(2m?)?|rhum|relhum|hr|ur)\b",
+    "pressure": r"press|presion|luftdruck|lufttryck|baro|^(sp|pres|p ?atmo?|ps|bp|ap)\b",
+    "wind_direction": r"wind ?dir|vento dire|richtung|riktning|^(wd|wdir|dd)(\d+m?)?\b",
+    "wind": r"wind|vento|viento|\bvind|^(ws|wspd|wvel|ff)(\d+m?)?\b",
 }
 _OTHER = re.compile(
     r"\b(max|min|poa|cell|msl|std|qc|uv)|gust|rajada|plane|tilt|incl|clear ?sky|module|panel|soil|water|wet|sea level"
@@ -127,6 +128,8 @@ def find_quantities(recording: Recording, station: StationFile) -> dict[str, Cha
         raise InputError(
             cause, file=station.file, remedy="Name it with --ghi, or beam and diffuse with --dni and --dhi."
         )
+    if unused := [channel for channel in recording.channels if channel not in channels.values()]:
+        recording.notes.warn(f"Not used: {listed(unused, 100)}.")
     return channels
 
 

@@ -255,9 +255,9 @@ def _header(lines: Sequence[str]) -> dict[str, list[str]]:
 
 
 def _location(cells: list[str], path: Path) -> Location:
-    # A name may hold commas, so the cells are counted from the end.
+    # The engine ignores cells after the ninth. But a name may hold commas, and then they are counted from the end.
     if len(cells) > 9:
-        cells[:-8] = [" ".join(cells[:-8])]
+        cells[:] = min([" ".join(cells[:-8]), *cells[-8:]], cells[:9], key=_hours_off)
     try:
         latitude, longitude, offset, elevation = map(float, cells[5:])
         return Location(
@@ -268,6 +268,15 @@ def _location(cells: list[str], path: Path) -> Location:
         raise InputError(cause, file=path, place="LOCATION line", remedy=AGAIN) from None
     except InputError as error:
         raise InputError(error.cause, file=path, place="LOCATION line", remedy=error.remedy) from None
+
+
+def _hours_off(cells: list[str]) -> float:
+    """How far the UTC offset in these cells is from their longitude's; infinite if they are no site."""
+    try:
+        latitude, longitude, offset, _ = map(float, cells[5:])
+    except ValueError:
+        return np.inf
+    return abs((offset - longitude / 15 + 12) % 24 - 12) if abs(latitude) <= 90 and abs(offset) <= 14 else np.inf
 
 
 def _check_period(weather: Weather) -> None:

@@ -116,3 +116,8 @@ def test_a_catch_up_reading_is_never_a_peak(tmp_path, gap, reading, kwh):
     read = Read(meter(tmp_path, {"load kWh": values}, hours(720)))
     assert (read.flows["load_kwh"].max(), "catch-up" in read.warned) == (2, True)
     assert read.kwh["load"] == pytest.approx(kwh, abs=0.5)
+
+
+def test_a_column_called_power_is_not_read_as_energy_beside_one_that_is(tmp_path):
+    read = Read(meter(tmp_path, {"consumption power": [1000 * v for v in LOAD], "consumption": LOAD}), **KWH)
+    assert (read.kwh["load"], "Not used, in meter.csv: 'consumption power'." in read.warned) == (90, True)

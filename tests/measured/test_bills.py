@@ -53,3 +53,9 @@ def test_a_reading_day_ends_its_bill(tmp_path):
     assert periods(Read(write(tmp_path, "Read date,Usage (kWh),Days", bills))) == own
     read = Read(write(tmp_path, "Read date,Usage (kWh)", [bill[:2] for bill in bills]))
     assert (periods(read)[1:], read.kwh["load"]) == (own[1:], 1500)
+
+
+def test_a_period_in_words_and_two_rates(tmp_path):
+    bills = [("du 22/10/23 au 21/11/23", 100, 50), ("du 22/11/23 au 21/12/23", 90, 45)]
+    read = Read(write(tmp_path, "Category,HP,HC", bills), unit="kWh", date_order="dmy")
+    assert (periods(read), read.kwh["load"]) == ([("2023-10-22", 31), ("2023-11-22", 30)], 285)

@@ -7,7 +7,7 @@ from eplugin.core.errors import InputError
 from eplugin.solar.epw import Location, read_epw, write_epw, write_for_engine
 from tests.solar.engine import simulate
 from tests.solar.files import REAL, miami_lines, read, real, saved, with_field
-from tests.support import MIAMI
+from tests.support import MIAMI, ROOT
 
 AWKWARD = ("florianopolis", "lisboa", "quarter-hours", "leap", "meteonorm", "pvgis")
 SITE = Location(name="Here, there", latitude=-20, longitude=-44, utc_offset_hours=-3, elevation_m=800)
@@ -109,3 +109,9 @@ def test_a_new_file_reads_back_on_its_own_dates(first, days, tmp_path):
         write_epw(tmp_path / "new.epw", SITE, start, {}, source="")
     with pytest.raises(InputError, match="whole days"):
         write_epw(tmp_path / "other.epw", SITE, start[1:], {}, source="")
+
+
+def test_cells_after_the_location_s_ninth_are_ignored():
+    weather = read_epw(ROOT / "tests/measured/cases/location_extra_field.epw")
+    assert (weather.days, weather.latitude, weather.utc_offset_hours) == (3, 34, -8)
+    assert weather.filled("ghi_w_m2").sum() / 3000 == pytest.approx(2.0587, abs=1e-4)  # the column's plain sum

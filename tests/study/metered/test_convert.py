@@ -52,7 +52,14 @@ def test_measured_values_come_through_whatever_their_units(truth, convert):
     assert list(new["ghi"]) == pytest.approx(list(truth["ghi"]), abs=3)
     assert new["dni"].sum() == pytest.approx(truth["dni"].sum(), rel=0.03)
     assert np.abs(new["temp_dew"] - truth["temp_dew"]).mean() < 0.2
-    assert summary["warnings"] == []
+    assert summary["warnings"] == ["Not used: 'Max temperature (°F)', 'Wind gust (mph)'."]
+
+
+def test_abbreviations_and_end_stamps_in_a_few_days(truth, convert):
+    names = {"ghi": "GHI", "dni": "BNI", "temp_air": "DBT", "wind_speed": "Ws10", "atmospheric_pressure": "Patmo"}
+    new, _ = convert(truth[list(names)].rename(columns=names).shift(1, freq="h")[5:120], **SITE)
+    for name in ("ghi", "temp_air", "wind_speed", "atmospheric_pressure"):
+        assert list(new[name][5:]) == pytest.approx(list(truth[name][5:120]), abs=3 if name == "ghi" else 0.051)
 
 
 def test_ghi_alone_is_split_and_the_sun_shows_end_stamps(truth, convert):
@@ -135,4 +142,4 @@ def test_nist_has_daylight_rows_only_and_a_dead_thermometer(tmp_path):
     assert new["ghi"][raw.index].sum() == pytest.approx(raw["GHI"].sum(), rel=1e-4)
     assert list(new["temp_air"][raw.index]) == pytest.approx(list(raw["T_GND"]), abs=0.051)
     assert not new["ghi"][new.index.hour < 4].any()
-    assert "temperature is stuck" in eplugin.convert_weather(source, output=tmp_path / "b.epw", **site)["warnings"][0]
+    assert "temperature is stuck" in eplugin.convert_weather(source, output=tmp_path / "b.epw", **site)["warnings"][1]
