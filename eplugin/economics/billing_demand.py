@@ -25,7 +25,7 @@ def billed_kw(tariff: Tariff, months: Months, peak_kw: Floats) -> Floats:
     slots = slot_starts(tariff.rules)
     on_days = [applies(one.when, slots).any(axis=(1, 2, 3)) | (not one.when) for one in tariff.demand.values()]
     in_force = np.logical_or.reduceat(on_days, MONTH_STARTS, axis=1).T[months.of_year] & _counted(tariff)
-    return np.maximum(peak_kw, floor.reshape(*peak_kw.shape[:-1], 1) * in_force)
+    return np.asarray(np.maximum(peak_kw, floor.reshape(*peak_kw.shape[:-1], 1) * in_force))
 
 
 def billing_kw(tariff: Tariff, kw: Floats) -> Floats:

@@ -220,7 +220,7 @@ def _period(period: Any, rate: dict[str, Any], field: str, structure: str) -> in
 
 def _demand(rate: dict[str, Any], sets_tiers: bool, assumed: list[str]) -> dict[str, Any]:
     """The demand charges. The billing demand is that of the flat ones, or else of those by time of use."""
-    timed, flat = {}, {}
+    timed, flat = dict[str, Any](), dict[str, Any]()
     if _matters(structure := rate.get("demandratestructure", [])):
         for number, when in _schedule(rate, "demand").items():
             prices = _demand_prices(structure[number], rate.get("demandrateunit", "kW"), assumed)
