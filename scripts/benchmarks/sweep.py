@@ -126,11 +126,11 @@ def run() -> list[tuple[str, str, str]]:
         batteries = ["tou", "--pv-kwp", "1:10:1", "--battery-kwh", "1:10:1", *PLANES]
         compiled = {"NUMBA_CACHE_DIR": str(folder / "numba")}
         rows = [
-            row("10,000 designs, against PySAM", plain, "≥ 200×", "tou", *HUNDRED_SIZES, *PLANES),
+            row("10,000 designs, against PySAM", plain, "≥ 700×", "tou", *HUNDRED_SIZES, *PLANES),
             row("the same with a credit ledger", plain, "none", "ledger", *HUNDRED_SIZES, *PLANES),
             row("10,000 with batteries, compiling on first use", stored, "≥ 50×", *batteries, **compiled),
             row("10,000 with batteries, against PySAM's battery chain", stored, "≥ 50×", *batteries, **compiled),
-            row("10,000 with a demand charge, without batteries", plain, "none", "demand", *HUNDRED_SIZES, *PLANES),
+            row("10,000 with a demand charge, without batteries", plain, "≥ 300×", "demand", *HUNDRED_SIZES, *PLANES),
         ]
         each, seconds, megabytes = _command(folder, "tou", "--pv-kwp", "0.01:10:0.01", *PLANES)
     return [

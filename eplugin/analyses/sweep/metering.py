@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from eplugin.analyses.sweep.families import Batch, Family, Sums, in_lanes, joined, packed
+from eplugin.analyses.sweep.piecewise import Places
 from eplugin.core.flows import Floats
 from eplugin.economics.buckets import Calendar, Groups
 from eplugin.economics.usage import Usage, measure
@@ -21,11 +22,24 @@ def _matrix(groups: Groups, members: int) -> sparse.csr_array:
     return sparse.csr_array((groups.weight, (group, groups.source)), shape=(groups.count, members))
 
 
+def _peak_rows(calendar: Calendar) -> list[tuple[Places, Floats]] | None:
+    """By [month, demand charge], the rows of the windows and their kW for a kWh. None if a window has several rows."""
+    by_charge = []
+    for to_kw, to_months in calendar.demand:
+        if len(to_kw.source) > to_kw.count:
+            return None
+        by_month = _matrix(to_months, to_kw.count)
+        windows = np.split(by_month.indices, by_month.indptr[1:-1])
+        distinct = [own[np.unique(to_kw.source[own], return_index=True)[1]] for own in windows]
+        by_charge.append([(to_kw.source[own], to_kw.weight[own]) for own in distinct])
+    return [group for month in zip(*by_charge, strict=True) for group in month]
+
+
 class Meter:
     """A bill needs weighted sums of import and export: by bucket, and by month at the prices of a series.
 
-    They come from the running sums of `Lines` where they can. Batteries, export limits and demand charges need each
-    row, in compiled loops. Only tiers that fill in order go through `measure` itself.
+    They come from the running sums of `Lines` where they can. Batteries, export limits and demand windows of several
+    rows need each row, in compiled loops. Only tiers that fill in order go through `measure` itself.
     """
 
     def __init__(self, calendar: Calendar, rows: int) -> None:
@@ -46,10 +60,11 @@ class Meter:
             (packed(_matrix(to_kw, rows)), _matrix(to_months, to_kw.count).tocsc().indices.astype(np.intp))
             for to_kw, to_months in calendar.demand
         ]
+        self._peak_rows = _peak_rows(calendar)
 
     def first_years(self, family: Family) -> Sums:
         """The fields of `Usage` by [design, ...], over the calendar's own years."""
-        if family.is_linear and not self._demand and not self._in_order:
+        if family.is_linear and self._peak_rows is not None and not self._in_order:
             return self._from_lines(family)
         batches = family.dispatched(self._packed[2], self._years.shape[1], with_pv=self._feed_in or self._in_order)
         metered = self._measured if self._in_order else self._from_rows
@@ -73,6 +88,9 @@ class Meter:
         net, kwp = family.pv().less(family.load.kwh), family.kwp[:, None]
         pv = kwp * (family.shape @ self._years)
         yearly = self._yearly(pv, np.maximum(pv - net.tallied(self._years)[0], 0), np.zeros_like(pv))
+        if self._peak_rows:
+            meter = replace(net, slope=np.zeros_like(net.slope)) if self._feed_in else net
+            yearly["peak_kw"] = meter.deepest(self._peak_rows).reshape(len(kwp), *self.calendar.months.days.shape, -1)
         if self._feed_in:
             sold = kwp * (family.shape @ self._sums)
             return self._from_sums(np.broadcast_to(family.load.kwh @ self._sums, sold.shape), sold) | yearly

@@ -91,6 +91,20 @@ class Lines:
                 gaps += [(low, middle), (middle, high)]
         return np.asarray(sizes * slope[top] - offset[top])[self.sizes.place]
 
+    def deepest(self, groups: list[tuple[Places, Floats]]) -> Floats:
+        """For each group of rows and their weights, the greatest weight · max(−value, 0); by [design, group].
+
+        A row counts only if its slope is below those of all rows with a higher offset, and few are.
+        """
+        found = np.zeros((len(groups), len(self.sizes.values)))
+        for own, (rows, weight) in zip(found, groups, strict=True):
+            offset, slope = weight * self.offset[rows], weight * self.slope[rows]
+            if len(rows):
+                order = np.argsort(-offset, kind="stable")
+                for row in order[np.diff(np.minimum.accumulate(slope[order]), prepend=np.inf) < 0].tolist():
+                    np.maximum(own, offset[row] - slope[row] * self.sizes.values, out=own)
+        return found.T
+
     def summed(self, groups: sparse.csr_array) -> Lines:
         """The sums of groups of rows; `groups` is groups × rows."""
         return Lines(groups @ self.slope, groups @ self.offset, self.sizes)
@@ -115,7 +129,7 @@ class Lines:
 
 @dataclass(frozen=True)
 class Table:
-    """Values by [design, row]. The methods are those of `Lines`."""
+    """Values by [design, row]. The methods are those of `Lines` that the indices need."""
 
     values: Floats
 

@@ -28,6 +28,10 @@ TARIFFS = {
     "netted_within_rows": f"{TIME_OF_USE}{NET_BILLING}window = 60",
     "spot": f"series = {SERIES}\n{TIERS}{NET_BILLING}series = {SERIES}",
     "demand": f'{TIERS}[demand.noon]\nprice = 7\nwhen = {{ hours = "09:00-17:00" }}\n{NET_BILLING}',
+    "ratchet": "[periods.all]\ntiers = [{ up_to_per_kw = 90, price = 0.3 }, { price = 0.1 }]\n[demand.all]\nprice = 2\n"
+    f'[demand.noon]\nprice = 7\nwhen = {{ hours = "09:30-15:00", months = [6, 7] }}\n{NET_BILLING}'
+    "[billing_demand]\nratchet = 0.9",
+    "lei_14300": f'minimum_kwh = 200\n{TIME_OF_USE}[compensation]\nkind = "net_metering"\ncharge_per_kwh = 0.08',
     "tiers_in_order": f'tier_filling = "in_order"\n{TIERS}{NET_BILLING}',
     "demand_and_feed_in": f'{TIERS}[demand.all]\nprice = 7\n[compensation]\nkind = "feed_in"\nprice = 0.2',
     "incentives": f"{TIME_OF_USE}{NET_BILLING}[incentives]\ncertificate_per_kwh = 0.02\ntax_credit_per_kwh = 0.05\n"
