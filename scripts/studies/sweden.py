@@ -56,5 +56,6 @@ def rows() -> list[tuple[str, str, str, str]]:
             (f"Cost of self-consumed electricity at {slope}°, SEK/kWh", f"{cost:.4f}", f"{ours:.4f}", note),
             (f"Annuity at {slope}°, SEK", f"{yearly:,.2f}", f"{annuity_of(npv):,.2f}", "from the printed NPV"),
         ]
+    found.append(("LCOE at 45°, SEK/kWh", "0.949", f"{compute(45)['lcoe']:.3f}", "missed; the cause is not known"))
     gain = compute(45, tariff="sweden-2015-subsidy")["npv"] - compute(45)["npv"]
     return [*found, ("Gain in NPV from the capital subsidy, SEK", "about 360,000", f"{gain:,.0f}", "section 7.6")]
