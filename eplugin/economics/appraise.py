@@ -17,6 +17,7 @@ from eplugin.economics.cashflow import cash_flow, first_calendar_year, pv_factor
 from eplugin.economics.catalogue import tariffs_of
 from eplugin.economics.economics_table import Economics
 from eplugin.economics.fuel_prices import Fuels, fuel_warnings, with_fuel_cost
+from eplugin.economics.plausibility import unit_slips
 from eplugin.economics.statement import Statement
 from eplugin.economics.timeline import Timeline, filled, first_whole_years, is_complete
 from eplugin.economics.usage import Usage, measure_flows, over_lifetime
@@ -54,6 +55,7 @@ def assess(
     for name, calendar in calendars.items():
         first = calendar if first_years is timeline else make_calendar(first_years, calendar.tariff, read_prices)
         found.append(_period_bills(name, calendar, first, economics, flows, baseline))
+        found[-1].warnings.extend(unit_slips(economics, calendar.tariff, calendar.buy_series, calendar.sell_series))
     main = found[0]
     main.warnings.extend(fuel_warnings(fuels[1], economics))
     if timeline.missing > 0.0005:

@@ -19,6 +19,7 @@ from eplugin.economics.buckets import Months
 from eplugin.economics.cashflow import cash_flow, first_calendar_year, pv_factors
 from eplugin.economics.catalogue import tariffs_of
 from eplugin.economics.economics_table import Economics, Share
+from eplugin.economics.plausibility import unit_slips
 from eplugin.economics.statement import Statement
 from eplugin.economics.tariff import Tariff
 from eplugin.economics.usage import Usage
@@ -78,6 +79,7 @@ def _one(name: str, tariff: Tariff, energy: YearlyEnergy, economics: Economics) 
     before, after = (bill(tariff, lifetime, one, start_year=start_year) for one in (without_pv, with_pv))
     result = statement.begin(name, tariff, before, after)
     statement.add_lifetime(result, cash_with, months, start_year)
+    result.warnings.extend(unit_slips(economics, tariff))
     if energy.load_kwh is None:
         unknown = ["bill_without_pv", "bill_with_pv", "bill_parts", "cost_with_bills"]
         result.withhold(unknown, "the yearly load is not given")
