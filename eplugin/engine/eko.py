@@ -5,19 +5,14 @@ The model is idf_templates/eko_house.idf.j2; docs/eko-house.md lists its assumpt
 
 from __future__ import annotations
 
-import functools
 import math
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from eplugin.core.errors import InputError
-from eplugin.core.files import shipped
 from eplugin.core.pv import equator_azimuth
-from eplugin.engine.template import Template
-
-if TYPE_CHECKING:
-    import jinja2
+from eplugin.engine.template import ANY_CLIMATE, Climate, Template, idf_templates
 
 MODULE_KWP = 0.23
 MOST_MODULES = 500
@@ -104,9 +99,10 @@ class EkoHouse(Template):
         azimuth = equator_azimuth(-1 if southern else 1) if self.azimuth is None else self.azimuth % 360
         return southern, abs(latitude) if self.tilt is None else self.tilt, azimuth
 
-    def render(self, latitude: float) -> str:
+    def render(self, latitude: float, climate: Climate = ANY_CLIMATE) -> str:
         southern, tilt, azimuth = self._placement(latitude)
-        return _template().render(house=self, kwp=self.kwp, southern=southern, tilt=tilt, azimuth=azimuth)
+        template = idf_templates().get_template("eko_house.idf.j2")
+        return template.render(house=self, kwp=self.kwp, southern=southern, tilt=tilt, azimuth=azimuth)
 
     def without_pv(self) -> Self:
         return self.model_copy(update={"modules": 0})
@@ -132,19 +128,3 @@ class EkoHouse(Template):
 def modules_for_peak_load(peak_load_kw: float) -> int:
     """The fewest 230 W modules that give 1.2 × the year's peak load (Dávi et al., section 3.1)."""
     return math.ceil(round(_SIZING_MARGIN * peak_load_kw / MODULE_KWP, 9))
-
-
-@functools.cache
-def _template() -> jinja2.Template:
-    import jinja2
-
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(shipped("idf_templates")),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        finalize=lambda value: f"{value:.10g}" if isinstance(value, float) else value,
-    )
-    environment.globals.update(sin=lambda deg: math.sin(math.radians(deg)), cos=lambda deg: math.cos(math.radians(deg)))
-    return environment.get_template("eko_house.idf.j2")

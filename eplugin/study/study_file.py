@@ -26,6 +26,7 @@ from eplugin.core.settings import Settings, UserPath, beside_the_file
 from eplugin.core.storage import Battery
 from eplugin.economics.economics_table import Economics
 from eplugin.engine.eko import EkoHouse
+from eplugin.engine.house.own_house import House
 from eplugin.engine.ideal_loads import IdealLoads
 from eplugin.engine.template import Template
 from eplugin.matching.factors import BalanceSettings
@@ -38,7 +39,7 @@ from eplugin.study.sweep_table import Sweep
 
 FORMAT = 1
 """The format number of study files."""
-TEMPLATES: dict[str, type[Template]] = {"eko-house": EkoHouse}
+TEMPLATES: dict[str, type[Template]] = {"eko-house": EkoHouse, "house": House}
 DOE = "doe:"
 _TIMESTEPS = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
 

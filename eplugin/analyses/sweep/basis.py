@@ -83,6 +83,11 @@ class Basis:
         if self.sunlight:
             system = pv_of(self.case.study.pv, {**design, "pv_kwp": self.size_of(design) or 1})
             assert system
+            if template := self.case.study.template:
+                # A design without PV may stand for others, which then all lie on the first face of the roof.
+                room = template.roof_kwp(system) if not self.size_of(design) else ()
+                small = pv_of(system, {"pv_kwp": min(room), "dc_ac_ratio": 1 / system.ac_kw}) if room else system
+                system = template.placed(small, self.sunlight.latitude) if small else system
             return self.sunlight.per_kwp(system)
         poa = column(self.case.flows, POA_COLUMN) if POA_COLUMN in self.case.flows else None
         return column(self.case.flows, "pv_kwh") / (self.case.pv_kwp or 1), poa

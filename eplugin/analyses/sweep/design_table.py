@@ -11,7 +11,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from eplugin.analyses.sweep.basis import Basis
-from eplugin.analyses.sweep.designs import Design, pv_of
+from eplugin.analyses.sweep.designs import Design, pv_of, roof_faces_kwp
 from eplugin.analyses.sweep.variants import Variant, in_words
 from eplugin.core.flows import Floats
 from eplugin.core.indices import VERDICTS
@@ -34,6 +34,12 @@ def unswept(basis: Basis, systems: pd.DataFrame) -> dict[str, float]:
         system = pv_of(study.pv, {"pv_kwp": 1} | {axis: 0 for axis in ("east_west",) if axis in systems})
         assert system
         angles = dict(zip(("tilt", "azimuth"), system.arrays[0].orientation(weather.latitude), strict=True))
+        if roof_faces_kwp(study, systems) and study.template:
+            largest = pv_of(study.pv, {"pv_kwp": systems["pv_kwp"].max()} if "pv_kwp" in systems else {})
+            laid = study.template.placed(largest, weather.latitude).arrays if largest else ()
+            for axis in list(angles):  # only what holds for every array
+                values = {getattr(array, axis) for array in laid}
+                angles[axis] = values.pop() if len(values) == 1 else np.nan
         if (
             len(system.arrays) == 1
             and "surface" not in systems

@@ -130,6 +130,31 @@ def _split(array: PVArray, east_share: float) -> list[PVArray]:
 
 
 def shape_axes(study: Study, systems: pd.DataFrame) -> list[str]:
-    """The swept axes that change the output of a kWp. With an inverter of a fixed rating, the size is among them."""
+    """The swept axes that change the output of a kWp. The size does, on a fixed inverter or several roof faces."""
     fixed = "inverter_kw" in systems or (study.pv and study.pv.inverter_kw and "dc_ac_ratio" not in systems)
-    return [axis for axis in (*PV_AXES, *["pv_kwp"] * bool(fixed)) if axis in systems]
+    faces = roof_faces_kwp(study, systems)
+    spills = faces and "pv_kwp" in systems and systems["pv_kwp"].max() > min(faces)
+    return [axis for axis in (*PV_AXES, *["pv_kwp"] * bool(fixed or spills)) if axis in systems]
+
+
+def roof_faces_kwp(study: Study, systems: pd.DataFrame) -> tuple[float, ...]:
+    """What each face of a template's roof holds, if the designs leave the place of their PV to it."""
+    placed = {"surface", *PLANE_AXES} & set(systems)
+    return study.template.roof_kwp(study.pv) if study.template and not placed else ()
+
+
+def that_fit(study: Study, systems: pd.DataFrame) -> pd.DataFrame:
+    """The systems that a template has room for. If there are none, InputError says why."""
+    if not (template := study.template) or not template.roof_kwp(None) or set(PLANE_AXES) & set(systems):
+        return systems
+    axes, kept, errors = [axis for axis in ("pv_kwp", "surface") if axis in systems], [], []
+    for part in [each for _, each in systems.groupby(axes)] if axes else [systems]:
+        try:
+            if system := pv_of(study.pv, rows_of(part[axes].iloc[:1])[0]):
+                template.placed(system, 0)  # the room is the same at any latitude
+            kept.append(part)
+        except InputError as error:
+            errors.append(error)
+    if not kept:
+        raise errors[0]
+    return pd.concat(kept).sort_index()

@@ -80,6 +80,9 @@ def plan_for(study: Study, sweep: Sweep) -> Plan:
     system = pv_of(
         study.pv, {"pv_kwp": 1} | {key: 0 for key in ("tilt", "azimuth", "east_west") if getattr(sweep, key)}
     )
+    mixed = system and any(array.surface for array in system.arrays) and study.template
+    if mixed and mixed.roof_kwp(system):
+        return Plan("each", "some of the PV is on a named surface, and the rest fills the roof")
     return Plan("surface" if sweep.surface or (system and any(array.surface for array in system.arrays)) else "planes")
 
 
@@ -98,10 +101,10 @@ def _feedback(study: Study, adds_pv: bool) -> str:
     return ""
 
 
-def tasks_of(plan: Plan, studies: dict[int, Study], systems: pd.DataFrame) -> list[Task]:
-    """The simulations for each variant's study."""
+def tasks_of(plan: Plan, studies: dict[int, tuple[Study, pd.DataFrame]]) -> list[Task]:
+    """The simulations for each variant's study and systems."""
     tasks = []
-    for variant, study in studies.items():
+    for variant, (study, systems) in studies.items():
         parts = _parts(plan, study, systems)
         if (count := len(parts) * len(studies)) > MOST_RUNS:
             cause = f"this sweep needs {count:,} simulations, where the limit is {MOST_RUNS:,}"

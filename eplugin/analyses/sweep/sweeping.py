@@ -14,7 +14,16 @@ from eplugin.analyses.sensitivity.analysis import add_sensitivity, check_sensiti
 from eplugin.analyses.sweep.answer import Answer, answer, check_question
 from eplugin.analyses.sweep.basis import Basis, measured_basis
 from eplugin.analyses.sweep.design_table import designs_table, unswept
-from eplugin.analyses.sweep.designs import Design, checked_sweep, economics_of, prices_of, rows_of, study_of, systems_of
+from eplugin.analyses.sweep.designs import (
+    Design,
+    checked_sweep,
+    economics_of,
+    prices_of,
+    rows_of,
+    study_of,
+    systems_of,
+    that_fit,
+)
 from eplugin.analyses.sweep.evaluate import evaluate, figures_of
 from eplugin.analyses.sweep.plan import Task, plan_for, tasks_of
 from eplugin.analyses.sweep.variants import in_words, variants_of
@@ -61,10 +70,11 @@ class _Sweep:
         studies = {}
         for number, variant in enumerate(self._variants):
             try:
-                studies[number] = variant.applied_to(study)
+                studies[number] = (own := variant.applied_to(study)), that_fit(own, self._systems)
             except InputError as error:
                 self._failed[number, 0] = variant.label, error
-        self._tasks = tasks_of(self._plan, studies, self._systems)
+        self._tasks = tasks_of(self._plan, studies)
+        self._too_large = sum(len(self._systems) - len(each) for _, each in studies.values()) * len(self._prices)
         self._last: tuple[Task, Basis] | None = None
         self._notes: dict[tuple[int, int], list[str]] = {}
         self._cached = 0
@@ -85,6 +95,8 @@ class _Sweep:
             add_sensitivity(outcome, case)
         confirmation = self._confirm(own, summary, executor) if self.sweep.confirm and not case.equipped else None
         warnings = [*self._failures(), *found.warnings, *self._on_prices(table, design), *summary.warnings]
+        if self._too_large:
+            warnings.append(f"Left out {self._too_large:,} designs whose PV does not fit on the roof.")
         warnings += self._of_the_others(warnings)
         summary.warnings = list(dict.fromkeys(warnings + (executor.warnings if executor else [])))
         assessed = {name: getattr(summary, name) for name in summary.model_fields_set}

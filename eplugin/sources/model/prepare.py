@@ -24,6 +24,7 @@ from eplugin.engine.unused import name_unused
 from eplugin.live.loading import Recipe
 from eplugin.live.wiring import Wiring
 from eplugin.solar.epw import Weather
+from eplugin.sources.model.surroundings import climate_of, placed_pv
 from eplugin.study.study_file import DOE, Control, Study
 
 
@@ -54,7 +55,7 @@ def open_model(study: Study, weather: Weather | None) -> Model:
         return load_model(study.model)
     if weather is None:
         raise InputError(f"the model {study.model} is built for a site", remedy="Give a weather file with -w.")
-    return parse_model(study.template.render(weather.latitude))
+    return parse_model(study.template.render(weather.latitude, climate_of(weather)))
 
 
 def edited_model(study: Study, weather: Weather | None, naming: str | None = None) -> Model:
@@ -87,7 +88,7 @@ def prepare(study: Study, model: Model, weather: Weather | None, *, keep_version
     if study.replace_pv:
         remove_pv(model)
     if study.pv:
-        add_pv(model, study.pv, latitude)
+        add_pv(model, placed_pv(study, model, latitude), latitude)
     if battery := study.built_battery:
         add_battery(model, battery)
     if study.ideal_loads:

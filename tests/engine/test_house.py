@@ -1,0 +1,123 @@
+"""`model = "house"` on the real engine, against sums by hand."""
+
+import math
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import eplugin
+from eplugin.core.errors import InputError
+from eplugin.core.pv import PVSystem
+from eplugin.engine.house import habits
+from eplugin.engine.house.own_house import House
+from eplugin.engine.model import parse_model
+from eplugin.engine.surfaces import exterior_surfaces
+from scripts.studies import house as checks
+from tests.engine.test_eko import ENGINE
+from tests.support import CHICAGO, MIAMI
+
+JUNE = {"start": "06-10", "end": "06-12"}
+
+
+@pytest.mark.parametrize(("name", "heating"), [("passive", "resistance"), ("old", "district")])
+def test_heat_loss_is_the_sum_by_hand(name, heating, tmp_path):
+    envelope = checks.ENVELOPES[name]
+    assert checks.simulated_w_k(envelope, tmp_path, heating) == pytest.approx(checks.by_hand_w_k(envelope), rel=0.05)
+
+
+@pytest.mark.parametrize(("seed", "weather", "month"), [(0, CHICAGO, "01"), (1, MIAMI, "07"), (5, CHICAGO, "01")])
+def test_sampled_descriptions_run_and_hold_their_setpoints(seed, weather, month):
+    assert checks.sampled(seed, weather, start=f"{month}-07", end=f"{month}-08") == (pytest.approx(0, abs=1), 0)
+
+
+@pytest.mark.parametrize("roof", ["gable", "hip", "shed", "flat"])
+@pytest.mark.parametrize("aspect_ratio", [0.5, 1, 2])
+def test_the_surfaces_close_the_house(roof, aspect_ratio):
+    house = House(roof=roof, aspect_ratio=aspect_ratio, window_to_wall=0, ground_floor="suspended", orientation=120)
+    surfaces = exterior_surfaces(parse_model(house.render(50)))
+    up = sum(each.area_m2 * math.cos(math.radians(each.tilt)) for each in surfaces)
+    east = sum(
+        each.area_m2 * math.sin(math.radians(each.tilt)) * math.sin(math.radians(each.azimuth)) for each in surfaces
+    )
+    assert (up, east) == pytest.approx((0, 0), abs=0.01)
+    assert house.area_m2("roof_u") == pytest.approx(70 / math.cos(math.radians(30 * (roof != "flat"))))
+    assert {each.name: each.azimuth for each in surfaces}["Right Wall"] == pytest.approx(30)
+
+
+def test_areas_for_costs():
+    house = House.parse(checks.BOX | {"attached": "left", "window_to_wall_front": 0.4})
+    areas = [house.area_m2(key) for key in ("window_u", "wall_u", "floor_u", "window_to_wall_front", "heating_c")]
+    assert areas == pytest.approx([20 + 0.15 * 90, 140 - 33.5, 80, 20, None])
+
+
+def test_pv_fills_the_sunniest_face_first():
+    face_kwp = 6.87  # 35 m² / cos 30° × 0.85 / 5 m² a kWp
+
+    def laid(kwp, latitude, **house):
+        arrays = House(**house).placed(PVSystem.parse({"kwp": kwp}), latitude).arrays
+        return [(round(each.kwp, 6), each.tilt, each.azimuth) for each in arrays]
+
+    assert laid(5, -23) == [(5, 30, 0)]
+    assert laid(10, 60) == [(face_kwp, 30, 180), (3.13, 30, 0)]
+    assert laid(4, 60, orientation=90) == [(2, 30, 90), (2, 30, 270)]
+    with pytest.raises(InputError, match=r"room for 13\.74"):
+        laid(14, 60)
+
+
+def test_a_sweep_of_sizes_agrees_with_the_engine_and_keeps_to_the_roof():
+    swept = eplugin.sweep("house", CHICAGO, pv_kwp=[0, 4, 10, 15], **JUNE)
+    designs = swept.tables["designs"].set_index("pv_kwp")
+    assert list(designs.index) == [0, 4, 10]
+    assert any("does not fit" in each for each in swept.summary["warnings"])
+    for kwp in (4, 10):
+        run = eplugin.run("house", CHICAGO, pv_kwp=kwp, **JUNE).summary["energy_kwh"]
+        assert designs.loc[kwp, ["pv_kwh", "load_kwh"]].tolist() == pytest.approx([run["pv"], run["load"]], rel=0.01)
+
+
+def test_control_plugins_raise_self_consumption(tmp_path):
+    study = tmp_path / "house.toml"
+    study.write_text('model = "house"\n[pv]\nkwp = 6\n[control.water_heater]\n[control.thermostat]\n')
+    plain, shifted = eplugin.run("house", MIAMI, pv_kwp=6, **JUNE).summary, eplugin.run(study, MIAMI, **JUNE).summary
+    assert shifted["energy_kwh"]["imported"] < 0.95 * plain["energy_kwh"]["imported"]
+    assert shifted["plugins"]["WaterHeating"]["boost_hours"] > 3
+
+
+def test_a_quarter_uses_the_stated_energy_and_the_idf_runs_alone(tmp_path):
+    house = House(appliances_kwh_per_year=3650, hot_water="gas", hot_water_litres_per_day=0, window_to_wall=0)
+    text = house.render(42).replace("1, 1, , 12, 31", "1, 1, , 4, 1")
+    (tmp_path / "in.idf").write_text(text + "Output:Meter, InteriorEquipment:Electricity, Daily;")
+    subprocess.run(
+        [sys.executable, "-c", ENGINE, "-w", CHICAGO, "in.idf"], cwd=tmp_path, check=True, capture_output=True
+    )
+    rows = (tmp_path / "eplusout.mtr").read_text().splitlines()
+    code = next(row for row in rows if "InteriorEquipment" in row).split(",")[0]
+    days = pd.Series([float(row.split(",")[1]) / 3.6e6 for row in rows if row.startswith(f"{code},")][1:])
+    assert (len(days), days.sum()) == (91, pytest.approx(910, rel=1e-3))
+    assert days.max() > 1.5 * days.min()
+
+
+def test_habits_are_seeded_and_come_in_peaks():
+    assert habits.appliances(1) == habits.appliances(1) != habits.appliances(2)
+    assert habits.appliances(0).peak_to_mean > 8
+
+
+@pytest.mark.parametrize(
+    ("house", "words"),
+    [
+        ({"heating_c": 25}, "above heating"),
+        ({"floor_area_m2": 30, "storeys": 3}, "all storeys"),
+        ({"attached": "both", "window_to_wall_left": 0.2}, "attached"),
+        ({"heat_recovery": 80}, "heat_recovery"),
+    ],
+)
+def test_impossible_descriptions_are_refused(house, words):
+    with pytest.raises(InputError, match=words):
+        House.parse(house)
+
+
+@pytest.mark.slow
+def test_nist_house_from_its_published_facts():
+    energy = checks.nist()
+    assert (energy["pv"], energy["load"]) == (pytest.approx(13523, rel=0.1), pytest.approx(13039, rel=0.2))
