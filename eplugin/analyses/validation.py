@@ -31,6 +31,7 @@ from eplugin.solar.source import load_weather
 from eplugin.sources.calendar_days import hours_of, in_weather, is_weather_of, measured_days, on_dates_of
 from eplugin.sources.case import Case
 from eplugin.sources.data_file import in_standard_time, read_case
+from eplugin.sources.data_fuels import flows_with, fuel_readings
 from eplugin.study.study_file import Study
 
 
@@ -39,6 +40,8 @@ def validate_study(study: Study, simulated: Case) -> Outcome[ValidationSummary]:
     assert study.data
     settings, notes = study.validation or Validation(), Notes()
     measured, simulated = on_one_clock(read_case(study.data), simulated, notes)
+    readings = fuel_readings(study.data, measured)
+    simulated = replace(simulated, flows=flows_with(simulated, list(readings)))
     shared = measured.given & simulated.given
     if not shared:
         lists = (
@@ -63,6 +66,7 @@ def validate_study(study: Study, simulated: Case) -> Outcome[ValidationSummary]:
     flows, extra, lacking = (
         _corrected(flows, measured.flows, settings, weather, notes) if typical else (flows, {}, set())
     )
+    of_fuels = {name: align(table, flows[table.columns]) for name, table in readings.items()}
     flows = netted_like(flows, measured.flows)
     ours, theirs = align(measured.flows, flows)
     names = [
@@ -73,6 +77,13 @@ def validate_study(study: Study, simulated: Case) -> Outcome[ValidationSummary]:
         cause += f"the simulation from {_span(simulated.flows)}"
         raise InputError(cause, file=study.data.file, remedy="Simulate the measured days (--start, --end and `year`).")
     scores = {name: scores_by_interval(ours, theirs, f"{name}_kwh") for name in names}
+    scored_hours = [ours["hours"].sum()]
+    for name, (metered, modelled) in of_fuels.items():
+        if metered.empty:
+            notes.warn(f"The {QUANTITIES[name]} is not scored: the simulation covers none of its readings.")
+        else:
+            scores[name] = scores_by_interval(metered, modelled, f"{name}_kwh")
+            scored_hours.append(metered["hours"].sum())
     scores = {name: {"monthly": each["monthly"]} for name, each in scores.items()} if typical else scores
     pairs = _side_by_side(ours, theirs, names)
     mistakes = likely_mistakes(measured, None if typical else flows, pairs, names)
@@ -81,7 +92,7 @@ def validate_study(study: Study, simulated: Case) -> Outcome[ValidationSummary]:
     lacking |= (QUANTITIES.keys() - shared) | measured.unknown | simulated.unknown
     lacking |= {"self_consumed"} if not {"load", "pv"} <= shared else set()
     site = replace(simulated, study=study, pv_kwp=study.pv.kwp if study.pv else simulated.pv_kwp).site
-    verdict = verdict_of(scores, pairs["hours"].sum(), other_weather=other_weather)
+    verdict = verdict_of(scores, min(scored_hours), other_weather=other_weather)
     summary = ValidationSummary(
         kind="validate",
         name=study.name or study.data.file.name,
@@ -106,6 +117,7 @@ def validate_study(study: Study, simulated: Case) -> Outcome[ValidationSummary]:
         ],
     )
     tables = {"monthly": by_month(pairs).assign(**extra)} | ({} if typical else {"pairs": pairs})
+    tables |= {name: by_month(_side_by_side(*sides, [name])) for name, sides in of_fuels.items() if name in scores}
     return Outcome(summary, tables, study.resolved())
 
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from eplugin.core.carriers import METERED_CARRIERS
 from eplugin.core.notes import counted, duration
 from eplugin.results.summaries import AllScores
 
 QUANTITIES = {"load": "load", "pv": "PV", "imported": "import", "exported": "export"}
+QUANTITIES |= {name: carrier.label for name, carrier in METERED_CARRIERS.items()}
 """What is scored, and its name in a sentence. Net flow never is: its mean is near zero in a plus-energy building."""
 _LEAST_DAYS = 350
 """Of a year, as twelve bills can be a few days short, and any meter has gaps."""

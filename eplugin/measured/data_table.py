@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from eplugin.core.carriers import METERED_CARRIERS
 from eplugin.core.errors import did_you_mean
 from eplugin.core.settings import Settings, UserPath
 
@@ -85,6 +86,32 @@ class Days(Settings):
         return self
 
 
+class FuelMeter(Settings):
+    """The readings of a fuel or of district energy: a column of the data's file, or a file of their own."""
+
+    file: UserPath | None = None
+    column: str | None = None
+    unit: str | None = None
+    kwh_per_unit: float | None = Field(default=None, gt=0)
+    counter: bool | None = None
+    stamps: Literal["start", "end"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    sheet: str | None = None
+
+    @model_validator(mode="after")
+    def _is_somewhere(self) -> Self:
+        if self.file is None and self.column is None:
+            raise ValueError("give its `column` in the data's file, or its own `file`.")
+        return self
+
+
+def _carrier(name: str) -> str:
+    if name not in METERED_CARRIERS:
+        raise ValueError(f"this is not a carrier. Use one of: {', '.join(METERED_CARRIERS)}.")
+    return name
+
+
 class DataSource(Days, DataFile):
     """Measured data, an EnergyPlus output or a result folder, and the column that holds each flow."""
 
@@ -100,6 +127,7 @@ class DataSource(Days, DataFile):
     cooling_unit: Unit | None = None
     pv_file: Annotated[DataFile, BeforeValidator(_table_from_path)] | None = None
     load_shape: Literal["home", "office"] | UserPath | None = Field(default=None, union_mode="left_to_right")
+    fuels: dict[Annotated[str, AfterValidator(_carrier)], FuelMeter] = Field(default_factory=dict)
     max_gap_minutes: float = Field(default=120, ge=0, le=1440)
 
     @model_validator(mode="after")

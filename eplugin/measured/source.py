@@ -46,6 +46,10 @@ class Measurements:
 def read_measurements(source: DataSource, notes: Notes, *, modelled_pv: bool = False) -> Measurements:
     """Read, clean and align every flow of a source. Series with different steps meet at the longest."""
     recording = open_recording(source, notes)
+    for meter in source.fuels.values():
+        if meter.column and meter.file in (None, source.file):
+            fuel = recording.find(meter.column)
+            recording.channels[:] = [channel for channel in recording.channels if channel not in fuel]
     trial, with_pv = Trial(recording), modelled_pv or source.pv_file is not None
     roles = find_roles(trial, recording, source, pv_elsewhere=with_pv)
     # Where some columns state a unit and others do not, --unit is for the others.

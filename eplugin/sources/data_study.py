@@ -17,6 +17,7 @@ from eplugin.measured.clock import standard_offset
 from eplugin.measured.data_table import DataSource, time_zone
 from eplugin.sources.case import Case
 from eplugin.sources.data_file import check_apart, in_standard_time, read_case
+from eplugin.sources.data_fuels import with_fuels
 from eplugin.sources.earlier_result import as_built, with_its_baselines
 from eplugin.study.study_file import Study
 
@@ -33,6 +34,7 @@ def data_case(study: Study, *, sizing: bool = False) -> Case:
     data = _on_the_tariff_s_clock(read, source, study)
     if is_result_folder(source.file):
         data, study = as_built(with_its_baselines(data, source.file), study, source.file)
+    data = with_fuels(data, source)
     battery, coarse = study.built_battery, is_coarse(data.flows)
     if (battery or study.grid.export_limit_kw is not None) and (coarse or data.unknown & GRID):
         cause = "a battery or an export limit needs import and export, or load and PV, in intervals of an hour or less"

@@ -11,13 +11,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
+from eplugin.core.carriers import METERED_CARRIERS
 from eplugin.core.settings import Settings
 from eplugin.measured.data_table import DataSource
 
 ODD_MONTHS, EVEN_MONTHS = "odd-months", "even-months"
 MOST_PARAMETERS = 20
 
-Quantity = Literal["load", "pv", "imported", "exported"]
+_COMPARED = ("load", "pv", "imported", "exported", *METERED_CARRIERS)
 Bounds = tuple[float, float] | tuple[str, str]
 """Two values, or two factors on the model's own value, written like `"*1.5"`."""
 
@@ -91,7 +92,11 @@ def _quantities(value: Any) -> Any:
     if not isinstance(words, list | tuple):
         return value
     names = (str(word).strip().lower() for word in words)
-    return list(dict.fromkeys({"import": "imported", "export": "exported"}.get(name, name) for name in names))
+    return list(
+        dict.fromkeys(
+            {"gas": "natural_gas", "import": "imported", "export": "exported"}.get(name, name) for name in names
+        )
+    )
 
 
 Periods = Annotated[tuple[str, ...], BeforeValidator(_periods), Field(min_length=1, max_length=400)]
@@ -104,7 +109,7 @@ class Calibration(Settings):
     parameters: dict[str, Bounds] = Field(default_factory=dict)
     fit_on: Periods | None = None
     score_on: Periods | None = None
-    compare: Annotated[tuple[Quantity, ...], BeforeValidator(_quantities)] = ()
+    compare: Annotated[tuple[Literal[*_COMPARED], ...], BeforeValidator(_quantities)] = ()  # type: ignore[valid-type]
     interval: Literal["hourly", "daily", "monthly"] | None = None
     max_runs: int = Field(default=200, ge=3, le=10_000)
     workers: int | None = Field(default=None, ge=1)

@@ -156,6 +156,12 @@ class DataOptions(FileOptions, total=False):
     cooling: A[Text, P("data.cooling", "District cooling, added to the load at --cooling-cop.", "COLUMN")]
     cooling_cop: A[Number, P("data.cooling_cop", "Cooling delivered for each kWh of electricity.")]
     cooling_unit: A[Text, P("data.cooling_unit", "The unit of that column.", _UNITS)]
+    fuels: A[Table, P("data.fuels", "The `file`, `column` and `unit` of each carrier.", flag="none")]
+    gas: A[Text, P("data.fuels.natural_gas.column", "Natural gas, in --gas-file if that is given.", "COLUMN")]
+    gas_file: A[File, P("data.fuels.natural_gas.file", "A second file, with the gas readings or bills.", "FILE")]
+    gas_unit: A[Text, P("data.fuels.natural_gas.unit", "Where its column names none.", "kWh|m3|therm|ccf")]
+    gas_kwh_per_unit: A[Number, P("data.fuels.natural_gas.kwh_per_unit", "Its higher heating value. Default: 10.7 "
+                                  "for m³.")]
     pv_file: A[File | Table, P("data.pv_file.file", "A second file, with the PV.", "FILE")]
     pv_unit: A[Text, P("data.pv_file.unit", "As --unit, for that file.", _UNITS)]
     pv_tz: A[Text, P("data.pv_file.tz", "As --tz, for that file.", "ZONE")]

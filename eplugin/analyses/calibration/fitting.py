@@ -84,7 +84,7 @@ def calibrate_study(
         raise InputError(cause, remedy=f"Allow about {8 * (len(settings.parameters) + 1)}.")
     check_apart(source.file, study.output)
     weather = weather_of(study)
-    data = read_measured(source, weather, notes)
+    data = read_measured(source, weather, settings.compare, notes)
     typical = not is_weather_of(weather, data.flows)
     scheduler = (client or settings.scheduler) if study.model else None
     with Executor(workers=settings.workers, scheduler=scheduler) as executor:
@@ -149,6 +149,7 @@ def _quantities(settings: Calibration, parameters: list[Unknown], target: Target
         return [name for name in names if name in target.data.given and target.totals(target.rows, [name]).any()]
 
     wanted = list(settings.compare) or sorted({"pv" if each.acts_on_pv else "load" for each in parameters})
+    wanted += [] if settings.compare else measured(target.fuels)
     if not has_building and wanted != ["pv"]:
         raise InputError("without a model only the PV can be compared", remedy="Leave out --compare.")
     names = measured(wanted)
@@ -156,7 +157,7 @@ def _quantities(settings: Calibration, parameters: list[Unknown], target: Target
         names += grid
     elif names != wanted:
         lacking = next(name for name in wanted if name not in names)
-        flag = {"imported": "import", "exported": "export"}.get(lacking, lacking)
+        flag = {"imported": "import", "exported": "export", "natural_gas": "gas"}.get(lacking, lacking)
         cause = f"the data gives no {QUANTITIES[lacking]} on the days that are fitted"
         raise InputError(cause, remedy=f"Name its column with --{flag}, or choose with --compare.")
     if (count := target.totals(target.rows, names).size) <= len(parameters):

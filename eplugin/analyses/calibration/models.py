@@ -20,6 +20,7 @@ from eplugin.measured.scores import spans
 from eplugin.solar.epw import Weather
 from eplugin.sources.calendar_days import hours_of, measured_days
 from eplugin.sources.case import Case
+from eplugin.sources.data_fuels import flows_with
 from eplugin.sources.model.simulate import Progress, ready_to_run
 from eplugin.sources.pv_alone import pv_case
 from eplugin.sources.runs.executor import Executor, Failure
@@ -95,7 +96,7 @@ class BuildingModel:
                 self.warnings = run.notes.warnings
             if len(done[index]) == len(periods):
                 parts = done.pop(index)
-                tables = [each.flows for each in parts if isinstance(each, Case)]
+                tables = [flows_with(each, target.fuels) for each in parts if isinstance(each, Case)]
                 errors = [each.error for each in parts if isinstance(each, Failure)]
                 yield index, errors[0] if errors else pd.concat(tables).sort_index()
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
 from eplugin.analyses.validation import likely_mistakes, netted_like, on_one_clock
+from eplugin.analyses.verdict import QUANTITIES
+from eplugin.core.carriers import METERED_CARRIERS
 from eplugin.core.errors import InputError
 from eplugin.core.flows import Floats, starts
 from eplugin.core.notes import Notes
@@ -21,16 +23,31 @@ from eplugin.solar.epw import Weather
 from eplugin.sources.calendar_days import on_dates_of
 from eplugin.sources.case import Case
 from eplugin.sources.data_file import read_case
+from eplugin.sources.data_fuels import fuel_readings
 from eplugin.study.calibration_table import EVEN_MONTHS, ODD_MONTHS, Calibration, day_range
 
 Mask = npt.NDArray[np.bool_]
 _LONGEST_ROW_HOURS = {"hourly": 1.001, "daily": 25.0, "monthly": np.inf}
 
 
-def read_measured(source: DataSource, weather: Weather, notes: Notes) -> Case:
-    """The data, on the weather's clock if it has none of its own."""
+def read_measured(source: DataSource, weather: Weather, compare: Sequence[str], notes: Notes) -> Case:
+    """The data, on the weather's clock if it has none of its own, with a column for each fuel that is compared."""
     clock = Case(flows=weather.data)
-    return on_one_clock(read_case(source), clock, notes)[0]
+    data = on_one_clock(read_case(source), clock, notes)[0]
+    for name, readings in fuel_readings(source, data).items():
+        if compare and name not in compare:
+            notes.warn(f"The {QUANTITIES[name]} is not used, since `compare` leaves it out.")
+            continue
+        flows, fuel = align(data.flows, readings, hourly=False)
+        if flows.empty:
+            cause = f"the {QUANTITIES[name]} ({_span(readings)}) and the electricity share no whole interval"
+            raise InputError(cause, remedy="Give readings of the same days.")
+        if len(flows) != len(data.flows) or len(flows) != len(readings):
+            notes.warn(
+                f"Electricity and {QUANTITIES[name]} are compared in the {len(flows):,} intervals that both fill."
+            )
+        data = replace(data, flows=flows.join(fuel.drop(columns="hours")), given=data.given | {name})
+    return data
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +60,10 @@ class Target:
     fitted: Mask
     days: dict[str, str]
     interval: str
+
+    @property
+    def fuels(self) -> list[str]:
+        return [name for name in METERED_CARRIERS if name in self.data.given]
 
     def on_dates(self, flows: pd.DataFrame) -> pd.DataFrame:
         return on_dates_of(flows, self.data.flows) if self.typical else flows

@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from eplugin.core.carriers import METERED_CARRIERS
 from eplugin.core.flows import column
 from eplugin.core.folder import Outcome
-from eplugin.measured.data_table import LABELS
+from eplugin.measured import data_table
 from eplugin.measured.scores import LIMITS
 from eplugin.report import plot
 from eplugin.report.blocks import Block, Chart, Sections, Spec, Table
@@ -20,6 +21,7 @@ from eplugin.report.wording import amount
 from eplugin.results.summaries import AllScores, CalibrationSummary, ValidationSummary
 
 Scored = ValidationSummary | CalibrationSummary
+LABELS = data_table.LABELS | {name: each.label.capitalize() for name, each in METERED_CARRIERS.items()}
 _MOST_HOURS = 21 * 24
 _MEASURED = "#98a2b0"
 _FORMULAS = (

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+import pandas as pd
+
 from eplugin.core.folder import Outcome
 from eplugin.core.indices import INDICES
-from eplugin.measured.data_table import LABELS
 from eplugin.measured.scores import LIMITS, Scores
 from eplugin.report.blocks import Block, Line, Tile, table
-from eplugin.report.sections.agreement import month_by_month
+from eplugin.report.sections.agreement import LABELS, month_by_month
 from eplugin.report.wording import amount, index_value, percent
 from eplugin.results.summaries import (
     AllScores,
@@ -59,14 +60,20 @@ def scores(outcome: Outcome[ValidationSummary]) -> Iterator[Block]:
 
 
 def months(outcome: Outcome[ValidationSummary]) -> Iterator[Block]:
-    if len(monthly := outcome.tables["monthly"]) > _MOST_MONTHS:
-        return
-    sides, names = {"measured": "meter", "simulated": "model"}, outcome.summary.scores
+    """The electricity, then each fuel, whose bills have days of their own."""
+    scored, tables = outcome.summary.scores, outcome.tables
+    for monthly in (tables["monthly"], *(tables[name] for name in scored if name in tables)):
+        if len(monthly) <= _MOST_MONTHS:
+            yield _months(monthly, [name for name in scored if f"measured_{name}_kwh" in monthly])
+
+
+def _months(monthly: pd.DataFrame, names: list[str]) -> Block:
+    sides = {"measured": "meter", "simulated": "model"}
     energies = {f"{side}_{name}_kwh": f"{LABELS[name]}\n{word}" for name in names for side, word in sides.items()}
     columns = energies | ({"irradiation_factor": "Sun\nfactor"} if "irradiation_factor" in monthly else {})
     rows = [[str(month), *(amount(row[name]) for name in columns)] for month, row in monthly.iterrows()]
     totals = ["All", *(amount(monthly[name].sum()) if name in energies else "" for name in columns)]
-    yield table(("", *columns.values()), [*rows, totals], title=f"{month_by_month(monthly)}, kWh", wide=True)
+    return table(("", *columns.values()), [*rows, totals], title=f"{month_by_month(monthly)}, kWh", wide=True)
 
 
 def index_errors(outcome: Outcome[ValidationSummary]) -> Iterator[Block]:
