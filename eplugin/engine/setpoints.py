@@ -123,6 +123,19 @@ def take_thermostats(model: Model) -> list[tuple[ScheduleCopy | None, ScheduleCo
     return taken
 
 
+def take_car(model: Model) -> dict[str, object]:
+    """The options of `CarCharging` that come from the model."""
+    car, at_home = model.find("Car", "Exterior:FuelEquipment"), model.find("Car At Home", *_SCHEDULES)
+    if car is None or at_home is None or not number(car, "design_level"):
+        remedy = (
+            'Give `car_km_per_year` in [house], or add an Exterior:FuelEquipment "Car" and a schedule "Car At Home".'
+        )
+        raise InputError("there is no car to charge on surplus", file=model.path, remedy=remedy)
+    model.changes.append("Put the car's charging under control.")
+    schedule = _own_schedule(model, car, "schedule_name")
+    return {"schedule": schedule, "at_home": at_home.name, "charger_kw": number(car, "design_level") / 1000}
+
+
 def conditioned_zones(model: Model) -> list[str]:
     """The zones that have a thermostat."""
     zones: list[str] = []

@@ -15,6 +15,7 @@ _DEADBAND_K = 0.5
 _COMFORT_TOLERANCE_K = 0.2  # the engine's own default for unmet hours
 _COOLING_WEATHER_C = 18.0
 _WEATHER_MEMORY_HOURS = 48.0
+_LEAST_CHARGING_KW = 1.4  # 6 A at 230 V
 
 
 def surplus_kw(step: Step) -> float:
@@ -102,6 +103,33 @@ class Preconditioning(Plugin):
 
     def result(self, step: Step) -> dict[str, Any]:
         return {"active_hours": self.active_hours}
+
+
+class CarCharging(Plugin):
+    """Puts off up to `flexible_kwh` of a car's charging, and makes it up from surplus while the car is at home.
+
+    The model's own schedule, a share of `charger_kw`, is the charging on arrival.
+    """
+
+    def __init__(self, *, schedule: ScheduleCopy, at_home: str, charger_kw: float, flexible_kwh: float) -> None:
+        self.own, self.share = _setpoint(schedule)
+        self.taken, self.at_home = Variable("Schedule Value", schedule[2]), Variable("Schedule Value", at_home)
+        self.charger_kw, self.flexible_kwh = charger_kw, flexible_kwh
+        self.owed_kwh = self.charged_kwh = 0.0
+
+    def on_step(self, step: Step) -> None:
+        taken_kw = self.taken.value * self.charger_kw
+        self.charged_kwh += taken_kw * step.hours
+        self.owed_kwh += (self.own.value * self.charger_kw - taken_kw) * step.hours
+        spare_kw = surplus_kw(step) + taken_kw if step.pv_kw > 0 else 0.0
+        free_kw = min(spare_kw, self.owed_kwh / step.hours) if spare_kw >= _LEAST_CHARGING_KW else 0.0
+        wanted_kw = max(free_kw, (self.owed_kwh - self.flexible_kwh) / step.hours, 0.0)
+        self.share.set(min(wanted_kw / self.charger_kw, self.at_home.value))
+
+    def result(self, step: Step) -> dict[str, Any]:
+        if self.owed_kwh > 0.02 * self.charged_kwh:
+            step.warn(f"The car ends {self.owed_kwh:.1f} kWh short of its charge on arrival, so the load lacks that.")
+        return {"charged_kwh": self.charged_kwh, "owed_kwh": self.owed_kwh}
 
 
 class Comfort(Plugin):

@@ -90,9 +90,14 @@ class ThermostatControl(Settings):
     surplus_kw: float = Field(default=1, ge=0)
 
 
+class CarControl(Settings):
+    flexible_kwh: float = Field(default=25, gt=0, le=200)
+
+
 class Control(Settings):
     water_heater: WaterHeaterControl | None = None
     thermostat: ThermostatControl | None = None
+    car: CarControl | None = None
     comfort_c: Annotated[tuple[float, float], AfterValidator(_rising)] = (20, 26)
 
 
@@ -160,7 +165,7 @@ class Study(Settings):
         if table is None:
             return None
         if kind := TEMPLATES.get(info.data.get("model") or ""):
-            return kind.model_validate(table)
+            return kind.model_validate(table, context=info.context)
         names = " or ".join(f'`model = "{name}"`' for name in TEMPLATES)
         raise ValueError(f"`[house]` holds the parameters of {names}. Use `[edits]` for your own.")
 

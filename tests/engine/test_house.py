@@ -84,6 +84,37 @@ def test_control_plugins_raise_self_consumption(tmp_path):
     assert shifted["plugins"]["WaterHeating"]["boost_hours"] > 3
 
 
+def test_the_car_takes_its_kilometres_while_at_home():
+    home, charging = habits.car(0, charging_hours_per_day=10)
+    assert sum(map(sum, charging.days)) / 4 == pytest.approx(10 * 91)
+    assert (pd.DataFrame(charging.days) <= pd.DataFrame(home.days)).all(axis=None)
+
+
+def test_a_car_on_surplus_gets_the_same_energy_with_less_import(tmp_path):
+    study = tmp_path / "house.toml"
+    study.write_text('model = "house"\n[house]\ncar_km_per_year = 12000\n[pv]\nkwp = 12\n[control.car]\n')
+    summary = eplugin.run(study, MIAMI, start="03-01", end="03-07").summary
+    car, shifted, plain = summary["plugins"]["CarCharging"], summary["control"]["with"], summary["control"]["without"]
+    assert car["charged_kwh"] == pytest.approx(summary["load_by_end_use_kwh"]["exterior_equipment"])
+    assert shifted["load_kwh"] + car["owed_kwh"] == pytest.approx(plain["load_kwh"])
+    assert shifted["imported_kwh"] + car["owed_kwh"] < plain["imported_kwh"] - 5
+
+
+def test_a_meter_file_takes_the_place_of_the_appliances(tmp_path):
+    hours = pd.date_range("2023-01-01", periods=8760, freq="h")
+    kwh = 0.2 + 2.0 * ((hours.hour == 18) & (hours.day_of_week == 5) & (hours.month == 6))
+    table = pd.DataFrame({"time": hours, "load_kwh": kwh})
+    table.to_csv(tmp_path / "meter.csv", index=False)
+    (tmp_path / "house.toml").write_text('model = "house"\n[house]\nappliances_file = "meter.csv"\n')
+    result = eplugin.run(tmp_path / "house.toml", MIAMI, start="06-11", end="06-17")
+    daily = result.tables["daily"]["load_appliances_kwh"]
+    assert daily.tolist() == pytest.approx([4.8 + 2 * (pd.Timestamp(day).weekday() == 5) for day in daily.index], 1e-3)
+    assert "lights" not in result.summary["load_by_end_use_kwh"]
+    table[:2000].to_csv(tmp_path / "meter.csv", index=False)
+    with pytest.raises(InputError, match="of a year"):
+        eplugin.run(tmp_path / "house.toml", MIAMI)
+
+
 def test_a_quarter_uses_the_stated_energy_and_the_idf_runs_alone(tmp_path):
     house = House(appliances_kwh_per_year=3650, hot_water="gas", hot_water_litres_per_day=0, window_to_wall=0)
     text = house.render(42).replace("1, 1, , 12, 31", "1, 1, , 4, 1")

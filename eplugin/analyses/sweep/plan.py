@@ -67,7 +67,7 @@ class Task:
 def plan_for(study: Study, sweep: Sweep) -> Plan:
     if study.data:
         return Plan("data")
-    if study.control and (study.control.water_heater or study.control.thermostat):
+    if study.control and (study.control.water_heater or study.control.thermostat or study.control.car):
         return Plan("each", "load shifting makes the load depend on the PV")
     if study.plugins:
         return Plan("each", "a plugin may make the load depend on the PV")

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from eplugin.core.pv import equator_azimuth
+from eplugin.core.settings import UserPath
 from eplugin.engine.template import Template
 
 SIDES = {"front": 0, "right": 270, "back": 180, "left": 90}
@@ -17,6 +18,7 @@ _Glazed = Annotated[float, Field(ge=0, le=0.8)]
 _Depth = Annotated[float, Field(ge=0, le=5)]
 _LEAST_DEADBAND_K = 1.0
 _LEAST_FOOTPRINT_M2 = 12
+_MOST_CHARGING_HOURS = 10
 
 
 class Description(Template):
@@ -76,8 +78,12 @@ class Description(Template):
 
     occupants: int = Field(default=3, ge=0, le=30)
     appliances_kwh_per_year: float | None = Field(default=None, ge=0, le=100_000)
+    appliances_file: UserPath | None = None
     lights_kwh_per_year: float | None = Field(default=None, ge=0, le=20_000)
     hot_water_litres_per_day: float | None = Field(default=None, ge=0, le=3000)
+    car_km_per_year: float = Field(default=0, ge=0, le=50_000)
+    car_kwh_per_km: float = Field(default=0.18, ge=0.05, le=0.4)
+    car_charger_kw: float = Field(default=7.4, ge=1.4, le=22)
     seed: int = Field(default=0, ge=0)
 
     @model_validator(mode="after")
@@ -94,6 +100,10 @@ class Description(Template):
             )
         if self.basement and self.ground_floor == "suspended":
             raise ValueError('a basement stands on the ground. Set `ground_floor = "slab"`.')
+        if self.appliances_file and self.appliances_kwh_per_year is not None:
+            raise ValueError("give either `appliances_file` or `appliances_kwh_per_year`, not both.")
+        if self.car_kwh_per_day > _MOST_CHARGING_HOURS * self.car_charger_kw:
+            raise ValueError(f"the car needs {self.car_kwh_per_day:.0f} kWh a day. Raise `car_charger_kw`.")
         for side in self.party_walls:
             for key in (f"window_to_wall_{side}", f"overhang_{side}_m"):
                 if getattr(self, key):
@@ -103,6 +113,10 @@ class Description(Template):
     @property
     def footprint_m2(self) -> float:
         return self.floor_area_m2 / (self.storeys + self.basement)
+
+    @property
+    def car_kwh_per_day(self) -> float:
+        return self.car_km_per_year * self.car_kwh_per_km / 365
 
     @property
     def party_walls(self) -> tuple[str, ...]:
@@ -123,7 +137,7 @@ class Description(Template):
         litres = 50.0 * self.occupants if self.hot_water_litres_per_day is None else self.hot_water_litres_per_day
         return {
             "appliances_kwh_per_year": 207.8 * household,
-            "lights_kwh_per_year": 59.73 / 2 * household,
+            "lights_kwh_per_year": 0.0 if self.appliances_file else 59.73 / 2 * household,
             "hot_water_litres_per_day": litres,
             "tank_litres": 100 + litres,
             "ventilation_l_s": max(0.35 * self.floor_area_m2, 7 * self.occupants),

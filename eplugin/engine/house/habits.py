@@ -97,6 +97,26 @@ def hot_water(seed: int, occupants: int) -> Profile:
     return _lived(_HOT_WATER_OF_EACH * max(occupants, 1), 0, _drawing("hot water", seed))
 
 
+def car(seed: int, charging_hours_per_day: float) -> tuple[Profile, Profile]:
+    """When it is at home, and the share of the charger's power that it takes if it is charged on arrival."""
+    draw, home, trips = _drawing("car", seed), [1.0] * (7 * WEEKS * SLOTS), {}
+    for day in range(7 * WEEKS):
+        chance, leaves, away = (
+            (0.7, 9 + 5 * draw(), 2 + 4 * draw()) if day % 7 > 4 else (0.8, 7 + draw(), 9 + 2 * draw())
+        )
+        if draw() < chance:
+            first, back = day * SLOTS + int(4 * leaves), day * SLOTS + int(4 * (leaves + away))
+            home[first:back] = [0.0] * (back - first)
+            trips[back] = 0.4 + draw()
+    per_trip = 4 * charging_hours_per_day * 7 * WEEKS / sum(trips.values())
+    charging, owed = [0.0] * len(home), 0.0
+    for slot in 2 * list(range(len(home))):  # twice, so that the first night takes what the last one left
+        owed += per_trip * trips.get(slot, 0)
+        charging[slot] = min(owed, home[slot])
+        owed -= charging[slot]
+    return _in_days(home), _in_days(charging)
+
+
 def lights(latitude: float) -> Profile:
     """A day for each month, by the hour: on while the household is up and the sun is down, and a little by day."""
     days = []

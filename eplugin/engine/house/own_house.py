@@ -6,17 +6,24 @@ from eplugin.core.pv import PVSystem
 from eplugin.engine.house import roof_pv
 from eplugin.engine.house.description import SIDES, Description
 from eplugin.engine.house.form import form_of
+from eplugin.engine.house.habits import Profile, appliances
 from eplugin.engine.house.writing import idf_text
 from eplugin.engine.template import ANY_CLIMATE, Climate
 
 
 class House(Description):
-    def render(self, latitude: float, climate: Climate = ANY_CLIMATE) -> str:
-        return idf_text(self, latitude, climate)
+    def render(self, latitude: float, climate: Climate = ANY_CLIMATE, metered_kw: Profile | None = None) -> str:
+        """`metered_kw` is what `appliances_file` holds."""
+        if metered_kw is None:
+            return idf_text(self, latitude, climate, appliances(self.seed))
+        house = self.model_copy(update={"appliances_kwh_per_year": 8760 * metered_kw.peak / metered_kw.peak_to_mean})
+        return idf_text(house, latitude, climate, metered_kw)
 
     def fittable(self, latitude: float) -> dict[str, float]:
         numbers = {key: value for key, value in self if type(value) in (int, float) and key not in self.COUNTS}
         following = {key: self.value(key) for key in self.following()}
+        if self.appliances_file:
+            del following["appliances_kwh_per_year"]
         return numbers | following | {"orientation": self.facing(latitude)}
 
     def area_m2(self, parameter: str) -> float | None:

@@ -18,7 +18,7 @@ def ground_c(climate: Climate) -> list[float]:
     return [(climate.mean_c + climate.monthly_c[month - 1]) / 2 for month in range(12)]
 
 
-def idf_text(house: Description, latitude: float, climate: Climate) -> str:
+def idf_text(house: Description, latitude: float, climate: Climate, appliances: habits.Profile) -> str:
     template = idf_templates().get_template("house/house.idf.j2")
     return template.render(
         house=house,
@@ -27,8 +27,9 @@ def idf_text(house: Description, latitude: float, climate: Climate) -> str:
         facing=house.facing(latitude),
         sizes=sizes_of(house, climate),
         ground_c=ground_c(climate),
-        appliances=habits.appliances(house.seed),
+        appliances=appliances,
         hot_water=habits.hot_water(house.seed, house.occupants),
         lights=habits.lights(latitude),
+        car=habits.car(house.seed, house.car_kwh_per_day / house.car_charger_kw) if house.car_km_per_year else None,
         year=_YEAR,
     )

@@ -18,13 +18,13 @@ from eplugin.engine.ideal_loads import give_plant, ideal_systems
 from eplugin.engine.installs import OLDEST, Engine, Version, reference_model
 from eplugin.engine.layout import read_wiring
 from eplugin.engine.meters import request_meters
-from eplugin.engine.model import Model, load_model, parse_model, word
+from eplugin.engine.model import Model, load_model, word
 from eplugin.engine.period import MonthDay, Period, WeatherSpan, set_period, set_timestep
 from eplugin.engine.unused import name_unused
 from eplugin.live.loading import Recipe
 from eplugin.live.wiring import Wiring
 from eplugin.solar.epw import Weather
-from eplugin.sources.model.surroundings import climate_of, placed_pv
+from eplugin.sources.model.surroundings import built_for, placed_pv
 from eplugin.study.study_file import DOE, Control, Study
 
 
@@ -55,7 +55,7 @@ def open_model(study: Study, weather: Weather | None) -> Model:
         return load_model(study.model)
     if weather is None:
         raise InputError(f"the model {study.model} is built for a site", remedy="Give a weather file with -w.")
-    return parse_model(study.template.render(weather.latitude, climate_of(weather)))
+    return built_for(study.template, weather)
 
 
 def edited_model(study: Study, weather: Weather | None, naming: str | None = None) -> Model:
@@ -156,6 +156,8 @@ def _controllers(control: Control | None, model: Model) -> list[Recipe]:
     if control.thermostat:
         options = {"thermostats": setpoints.take_thermostats(model), "comfort_c": control.comfort_c}
         recipes.append(Recipe(None, "Preconditioning", options | dict(control.thermostat)))
+    if control.car:
+        recipes.append(Recipe(None, "CarCharging", setpoints.take_car(model) | dict(control.car)))
     if zones := setpoints.conditioned_zones(model):
         recipes.append(Recipe(None, "Comfort", {"zones": zones, "comfort_c": control.comfort_c}))
     return recipes

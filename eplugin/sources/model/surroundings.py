@@ -1,18 +1,64 @@
-"""What a template takes from its site: the climate, and the place of the PV."""
+"""What a template takes from its site: the climate, a metered load, and the place of the PV."""
 
 from __future__ import annotations
+
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from eplugin.core.flows import starts
+from eplugin.core.errors import InputError
+from eplugin.core.flows import column, starts
 from eplugin.core.pv import PVSystem
-from eplugin.engine.model import Model
-from eplugin.engine.template import Climate
+from eplugin.engine.house.habits import SLOTS, Profile
+from eplugin.engine.house.own_house import House
+from eplugin.engine.model import Model, parse_model
+from eplugin.engine.template import Climate, Template
+from eplugin.measured.data_table import DataSource
 from eplugin.solar.epw import Weather
 from eplugin.study.study_file import Study
 
 _EXTREME = 0.004  # the share of the hours that are colder, or hotter, than equipment is sized for
+_LEAST_COVERED = 0.9
+
+
+def built_for(template: Template, weather: Weather) -> Model:
+    climate = climate_of(weather)
+    if not isinstance(template, House) or not (file := template.appliances_file):
+        return parse_model(template.render(weather.latitude, climate))
+    metered_kw, decisions, warnings = _metered(file, weather)
+    model = parse_model(template.render(weather.latitude, climate, metered_kw))
+    model.changes += [f"Took the appliances from {file.name}, by week of the year and weekday.", *decisions]
+    model.warnings += warnings
+    return model
+
+
+def _metered(file: Path, weather: Weather) -> tuple[Profile, list[str], list[str]]:
+    """A file's load as 52 weeks of quarter-hours in kW, with what the reader decided and warned of."""
+    from eplugin.sources.data_file import read_case
+
+    data = read_case(DataSource(file=file))
+    start, hours = starts(data.flows), column(data.flows, "hours")
+    kw = column(data.flows, "load_kwh") / hours
+    if "load" in data.lacking or np.median(hours) > 1 or not kw.any():
+        remedy = "Give a time column and `load_kwh`, in intervals of an hour or less."
+        raise InputError("it does not give the appliances' load through the day", file=file, remedy=remedy)
+    quarters = np.maximum(np.rint(4 * hours).astype(int), 1)
+    later = np.concatenate([np.arange(count) for count in quarters]) * np.timedelta64(15, "m")
+    times = (start.tz_convert(weather.zone) if data.zone_known else start).tz_localize(None).repeat(quarters) + later
+    day = 7 * np.minimum((times.day_of_year - 1) // 7, 51) + times.day_of_week
+    means = pd.Series(kw.repeat(quarters)).groupby([day, 4 * times.hour + times.minute // 15]).mean()
+    table = means.unstack().reindex(index=range(364), columns=range(SLOTS))
+    if (covered := float(table.notna().to_numpy().mean())) < _LEAST_COVERED:
+        remedy = f"Give at least {_LEAST_COVERED:.0%} of one, or `appliances_kwh_per_year`."
+        raise InputError(f"it covers {covered:.0%} of a year", file=file, remedy=remedy)
+    warnings = [*data.notes.warnings]
+    if covered < 1:
+        warnings.append(f"The {1 - covered:.1%} of the year that it lacks takes the mean of that time of day.")
+    if data.flows["pv_kwh"].any():
+        warnings.append("Only its load was used, not its PV.")
+    decisions, warnings = ([f"{file.name}: {note}" for note in notes] for notes in (data.notes.decisions, warnings))
+    return Profile(table.fillna(table.mean()).fillna(0).to_numpy().tolist()), decisions, warnings
 
 
 def climate_of(weather: Weather) -> Climate:
