@@ -10,6 +10,7 @@ from eplugin.sources.model import prepare
 from scripts.studies.public_models import REFUSED
 from tests.support import CHICAGO, ENGINE_DATA, shared
 
+_SLOW = "23.2-ProgressReportExample.idf"
 _request_meters = prepare.request_meters
 
 
@@ -45,5 +46,5 @@ def row(model: Path) -> tuple[str, str, str, str]:
 
 
 def rows() -> list[tuple[str, str, str, str]]:
-    public = [model for model in sorted(shared("models/public").iterdir()) if model.name not in REFUSED]
+    public = [model for model in sorted(shared("models/public").iterdir()) if model.name not in (*REFUSED, _SLOW)]
     return [row(model) for model in (*sorted((ENGINE_DATA / "model").glob("*.idf")), *public)]

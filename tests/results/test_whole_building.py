@@ -238,7 +238,7 @@ def test_the_better_burner_wins_and_needs_a_price_to_win_by_cost(tmp_path):
     assert unpriced.sweep.best is None and "they differ in natural gas" in unpriced.warnings[0]
     costs = {"buy_price": 0.2, "capex_per_wp": 1, "extrapolate": True}
     priced = eplugin.sweep(**sweep, economics=costs, fuel_price={"natural_gas": 0.1})
-    assert priced.sweep.best[field] == 2000
+    assert priced.sweep.best[field] == 2000 and "counted as free" in priced.warnings[0]
     assert priced.sweep.best["cost_with_bills"] == pytest.approx(priced.economics.cost_with_bills)
     assert np.diff(priced.tables["designs"]["bill_with_pv"]) == pytest.approx(-0.1 * 1.5 * GAS_KWH)
 

@@ -210,6 +210,8 @@ def _cautions(table: pd.DataFrame, found: Answer, sweep: Sweep) -> list[str]:
         if len(values) > 2 and best[axis] in {min(values), max(values)} - {0, highest}:
             side = "largest" if best[axis] == max(values) else "smallest"
             notes.append(f"The best `{axis}` is the {side} that was tried, so a better one may lie beyond the range.")
+    if found.objective in ("cost_with_bills", "bill_with_pv") and _changes_the_building(sweep):
+        notes.append("The changes to the building were counted as free, so the best may not be worth its cost.")
     if found.objective in ("npv", "annuity", "saving", *_OF_AN_INVESTMENT):
         if "tariff" in table and table["tariff"].nunique() > 1:
             notes.append(
