@@ -12,12 +12,14 @@ from zoneinfo import ZoneInfo
 Window = tuple[float, float]
 Band = tuple[float, float]
 """The range in which to hold import less export. The battery charges under it, and discharges over it."""
-_NO_LIMIT_KW = 1e9
+Plan = tuple[float, float, float, float]
+"""A band; then the least and the most that the battery should take within it, in bringing the exchange towards zero."""
+NO_LIMIT_KW = 1e9
 
 
 @dataclass(frozen=True, kw_only=True)
 class Battery:
-    """An AC-coupled battery. It starts at its reserve; `efficiency` is the round trip's, half lost each way."""
+    """An AC-coupled battery. `efficiency` is the round trip's, half lost each way."""
 
     capacity_kwh: float
     power_kw: float
@@ -29,6 +31,10 @@ class Battery:
     discharge_hours: tuple[Window, ...] = ()
     weekdays_only: bool = False
     tz: str | None = None
+    initial_charge: float | None = None
+    export: bool = False
+    grid_charging: bool = True
+    wear_cost_per_kwh: float = 0.0
 
     @property
     def one_way_efficiency(self) -> float:
@@ -38,17 +44,27 @@ class Battery:
     def usable_kwh(self) -> float:
         return self.capacity_kwh * (1 - self.reserve)
 
+    @property
+    def initial_kwh(self) -> float:
+        """What it holds above its reserve at the start."""
+        return 0.0 if self.initial_charge is None else self.capacity_kwh * (self.initial_charge - self.reserve)
+
     def band_kw(self, start: datetime) -> Band:
-        """The plan for the interval that begins at `start`, which has a time zone."""
+        """The band of a rule for the interval that begins at `start`, which has a time zone."""
         return STRATEGIES[self.strategy].band_kw(self, start)
 
 
 @dataclass(frozen=True)
 class Strategy:
-    """Plans a band for each interval. It is asked for each, unless it says that it is `steady`."""
+    """Gives a plan for each interval. A rule's is a band by the clock, asked for each interval unless it is `steady`.
 
-    band_kw: Callable[[Battery, datetime], Band]
+    A `priced` strategy plans from a tariff instead: from the past, or with `hindsight`, which cannot run live.
+    """
+
+    band_kw: Callable[[Battery, datetime], Band] = lambda battery, _: (0.0, 0.0)
     steady: bool = False
+    priced: bool = False
+    hindsight: bool = False
 
 
 def _time_of_use(battery: Battery, start: datetime) -> Band:
@@ -56,7 +72,7 @@ def _time_of_use(battery: Battery, start: datetime) -> Band:
     hour = clock.hour + clock.minute / 60
     if (battery.weekdays_only and clock.weekday() >= 5) or _within(hour, battery.discharge_hours):
         return 0.0, 0.0
-    return (_NO_LIMIT_KW if _within(hour, battery.charge_hours) else 0.0), _NO_LIMIT_KW
+    return (NO_LIMIT_KW if _within(hour, battery.charge_hours) else 0.0), NO_LIMIT_KW
 
 
 def _within(hour: float, windows: tuple[Window, ...]) -> bool:
@@ -64,19 +80,26 @@ def _within(hour: float, windows: tuple[Window, ...]) -> bool:
 
 
 STRATEGIES = {
-    "self_consumption": Strategy(lambda battery, _: (0.0, 0.0), steady=True),
+    "self_consumption": Strategy(steady=True),
     "peak_shaving": Strategy(lambda battery, _: (battery.peak_kw, battery.peak_kw), steady=True),
     "time_of_use": Strategy(_time_of_use),
+    "predictive": Strategy(priced=True),
+    "optimal": Strategy(priced=True, hindsight=True),
 }
 
 
-def follow(net: Any, low: Any, high: Any, most: Any, level: Any, usable: Any, one_way: float) -> tuple[Any, Any, Any]:
-    """The charge, the discharge and the new level of a battery that follows its band for one interval.
+def aim(net: Any, plan: Any) -> Any:
+    """What a plan asks the battery to take, or to give if negative. `net` is load less generation."""
+    low, high, least, most = plan
+    return min(max(min(max(0.0 - net, least), most), low - net), high - net)
 
-    All is in kWh: `net` is load less generation, and `most` the power limit. Values are numbers or, in a sweep's
-    compiled loop, vectors of designs.
+
+def follow(asked: Any, power: Any, level: Any, usable: Any, one_way: float) -> tuple[Any, Any, Any]:
+    """The charge, the discharge and the new level of a battery that does what it is `asked` for one interval.
+
+    All is in kWh. Values are numbers or, in a sweep's compiled loop, vectors of designs.
     """
     inverse = 1 / one_way
-    charge = max(min(min(low - net, most), (usable - level) * inverse), 0.0)
-    discharge = max(min(min(net - high, most), level * one_way), 0.0)
+    charge = max(min(min(asked, power), (usable - level) * inverse), 0.0)
+    discharge = max(min(min(0.0 - asked, power), level * one_way), 0.0)
     return charge, discharge, level + (charge * one_way - discharge * inverse)

@@ -140,7 +140,7 @@ def add_battery(model: Model, battery: Battery) -> None:
         maximum_storage_capacity=joules,
         maximum_power_for_discharging=watts,
         maximum_power_for_charging=watts,
-        initial_state_of_charge=battery.reserve * joules,
+        initial_state_of_charge=battery.reserve * joules + battery.initial_kwh * JOULES_PER_KWH,
     )
     add_last(
         model,

@@ -8,8 +8,9 @@ from datetime import date
 from typing import Any
 
 from eplugin.core.errors import EpluginError, InputError, PluginError, SimulationError
+from eplugin.core.storage import Plan
 from eplugin.live import fuels, integrator, roll_call
-from eplugin.live.battery import dispatcher, loss_reporter
+from eplugin.live.battery import dispatcher, loss_reporter, planner
 from eplugin.live.builtin import IndexGroup, standard_plugins
 from eplugin.live.exchange import Exchange, UnknownVariableError
 from eplugin.live.ledger import Ledger
@@ -53,7 +54,7 @@ class CoSimulation:
         # Without sensors, step hooks and fuels nothing needs the zone step's callback, and the run is spared its cost.
         self.needs_zone_steps = bool(self._step_hooks or self._ports)
         self._rows_left_today = 0
-        self._band_kw: tuple[float, float] | None = None
+        self._plan: Plan | None = None
 
     def before_environment(self, _: object = None) -> None:
         self.active = False
@@ -86,7 +87,7 @@ class CoSimulation:
         self._samplers += [*self._fuels.samplers, self._call_roll]
         self._integrate = integrator.integrator(wiring, exchange, self.ledger)
         if wiring.battery:
-            self._dispatch = dispatcher(wiring, exchange)
+            self._dispatch, self._next_plan = dispatcher(wiring, exchange), planner(wiring, self.ledger)
         if wiring.added_inverters:
             self._report_loss = loss_reporter(wiring, exchange)
         for port in self._ports:
@@ -101,11 +102,11 @@ class CoSimulation:
         if self.active and self.wiring.added_inverters:
             self._report_loss()
         if self.active and self.step and self.wiring.battery:
-            if self._band_kw is None:
+            if self._plan is None:
                 if not self._rows_left_today:
                     self._begin_day()
-                self._band_kw = self.wiring.battery.band_kw(self.step._start_of(len(self.ledger)))
-            self._dispatch(*self._band_kw)
+                self._plan = self._next_plan(self.step._start_of(len(self.ledger)))
+            self._dispatch(self._plan)
 
     def after_system_step(self) -> None:
         # This runs at every system step, so it guards itself and spares the host a wrapper.
@@ -119,7 +120,7 @@ class CoSimulation:
                 for sample in self._samplers:
                     sample(hours)
             if self._integrate():
-                self._band_kw = None
+                self._plan = None
                 self._rows_left_today -= 1
                 if not self._rows_left_today and not self.needs_zone_steps:
                     self._call(self._day_hooks)

@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
+from eplugin.core.predictive import Outlook
 from eplugin.core.storage import Battery
+from eplugin.core.stored_value import Store
 from eplugin.core.totals import Site
 
 BATTERY = "zz eplugin battery"
@@ -46,6 +48,8 @@ class Wiring:
     site: Site = field(default_factory=Site)
     export_limit_kw: float | None = None
     battery: Battery | None = None
+    controller: tuple[Outlook, Store] | None = None
+    """What the predictive strategy knows."""
     utc_offset_hours: float | None = None
     added_inverters: tuple[str, ...] = ()
     """The inverters whose loss goes into the schedule INVERTER_LOSS, if the model has that."""
@@ -68,10 +72,11 @@ class Wiring:
     @classmethod
     def from_json(cls, values: dict[str, Any]) -> Wiring:
         """The inverse of `dataclasses.asdict`."""
-        battery = values["battery"]
+        battery, controller = values["battery"], values.get("controller")
         nested: dict[str, Any] = {
             "centres": tuple(LoadCentre(**centre) for centre in values["centres"]),
             "site": Site(**values["site"]),
             "battery": battery and Battery(**battery),
+            "controller": controller and (Outlook(*controller[0]), Store(*controller[1])),
         }
         return cls(**(values | nested))

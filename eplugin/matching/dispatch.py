@@ -25,20 +25,16 @@ def bands_kwh(battery: Battery, start: pd.DatetimeIndex, hours: Floats) -> tuple
     return low_kw * hours, high_kw * hours
 
 
-def store(net: Any, low: Any, high: Any, most: Any, usable: float, one_way: float, taken: Any) -> None:
-    """Fill `taken` with the energy that the battery takes (or gives, if negative) in each interval. It starts empty.
-
-    `net` is load minus generation, `low` and `high` the band, and `most` the power limit, all in kWh for each interval.
-    """
-    level = 0.0
-    for row in range(len(net)):
-        charge, discharge, level = follow(net[row], low[row], high[row], most[row], level, usable, one_way)
+def store(asked: Any, most: Any, level: float, usable: float, one_way: float, taken: Any) -> None:
+    """Fill `taken` with the kWh that the battery takes (or gives, if negative) in each interval, from `level` on."""
+    for row in range(len(asked)):
+        charge, discharge, level = follow(asked[row], most[row], level, usable, one_way)
         taken[row] = charge - discharge if charge + discharge > _ROUNDING_KWH else 0.0
 
 
-def _trace(taken: Any, pv_share_of_charge: Any, one_way: float, stored_share: Any) -> None:
+def _trace(taken: Any, pv_share_of_charge: Any, level: float, one_way: float, stored_share: Any) -> None:
     """Fill `stored_share` with the share of the battery's content that came from PV. It counts as well mixed."""
-    level = share = 0.0
+    share = 0.0
     for row in range(len(taken)):
         if taken[row] > 0:
             gain = taken[row] * one_way
@@ -60,23 +56,39 @@ def _fill(loop: Callable[..., None], *arguments: Any, repeats: int) -> Floats:
     return np.array(values)
 
 
-def with_battery(flows: pd.DataFrame, battery: Battery, *, repeats: int = 1) -> pd.DataFrame:
-    """The flows with a battery. It sees each row's net exchange. `repeats` is how many such calls will follow."""
+def taken_by(flows: pd.DataFrame) -> Floats:
+    """Charge less discharge."""
+    return column(flows, "charge_kwh") - column(flows, "discharge_kwh")
+
+
+def check_dispatchable(flows: pd.DataFrame) -> None:
     if flows["charge_kwh"].any() or flows["discharge_kwh"].any():
         raise InputError(
             "these flows already include storage", remedy="Leave the battery out, or use flows without one."
         )
-    hours, load, other = (column(flows, name) for name in ("hours", "load_kwh", "other_generation_kwh"))
-    if np.median(hours) > 1 + 1e-9:
+    if np.median(flows["hours"]) > 1 + 1e-9:
         raise InputError(
             "a battery cannot be dispatched over rows longer than an hour", remedy="Use hourly or finer data."
         )
+
+
+def with_battery(
+    flows: pd.DataFrame, battery: Battery, *, asked: Floats | None = None, repeats: int = 1
+) -> pd.DataFrame:
+    """The flows with a battery that takes what it is `asked` in each row, or else follows its rule.
+
+    `repeats` is how many such calls will follow.
+    """
+    check_dispatchable(flows)
+    hours, load, other = (column(flows, name) for name in ("hours", "load_kwh", "other_generation_kwh"))
     pv = column(flows, "pv_kwh") + column(flows, "curtailed_kwh")
     generation, one_way = pv + other, battery.one_way_efficiency
-    band = bands_kwh(battery, starts(flows), hours)
-    taken = _fill(
-        store, load - generation, *band, battery.power_kw * hours, battery.usable_kwh, one_way, repeats=repeats
-    )
+    if asked is None:
+        assert not STRATEGIES[battery.strategy].priced
+        low, high = bands_kwh(battery, starts(flows), hours)
+        asked = np.clip(0.0, low - (load - generation), high - (load - generation))
+    first = float(battery.initial_kwh)
+    taken = _fill(store, asked, battery.power_kw * hours, first, battery.usable_kwh, one_way, repeats=repeats)
     charge, discharge = np.maximum(taken, 0), np.maximum(-taken, 0)
     net = load - generation + taken
     # Import and export that share a row are left to the grid only while the battery stands still.
@@ -89,10 +101,12 @@ def with_battery(flows: pd.DataFrame, battery: Battery, *, repeats: int = 1) -> 
         imported_kwh=np.maximum(net, 0) + both,
         exported_kwh=np.maximum(-net, 0) + both,
     )
-    return with_pv_shared(dispatched, lambda of_charge: _fill(_trace, taken, of_charge, one_way, repeats=repeats))
+    return with_pv_shared(
+        dispatched, lambda of_charge: _fill(_trace, taken, of_charge, first, one_way, repeats=repeats)
+    )
 
 
-def with_export_limit(flows: pd.DataFrame, limit_kw: float) -> pd.DataFrame:
+def with_export_limit(flows: pd.DataFrame, limit_kw: float | Floats) -> pd.DataFrame:
     """The flows with PV curtailed wherever a row's export is over the limit."""
     exported, pv_exported = column(flows, "exported_kwh"), column(flows, "pv_exported_kwh")
     cut = np.minimum(

@@ -32,8 +32,8 @@ from eplugin.sources.facts import System, WeatherFacts
 V = TypeVar("V")
 
 
-def assess(case: Case, kind: str | None = None) -> Outcome[Assessment]:
-    """Figures that the case does not determine are None, or blank in tables."""
+def assess(case: Case, kind: str | None = None, *, strategies: bool = True) -> Outcome[Assessment]:
+    """Figures that the case does not determine are None, or blank in tables. `strategies` compares a battery's."""
     study, site, simulated = case.study, case.site, case.equipped
     kind, case = kind or ("analyse" if study.data else "run"), equip(case)
     flows, bare, unknown = case.flows, case.unequipped, undetermined(case.lacking)
@@ -70,13 +70,17 @@ def assess(case: Case, kind: str | None = None) -> Outcome[Assessment]:
         summary.economics = statement.summary
         summary.warnings += statement.warnings
         tables |= statement.tables
+        if battery and strategies and not bare[["charge_kwh", "discharge_kwh"]].any(axis=None):
+            from eplugin.results.strategies import add_strategies
+
+            add_strategies(case, summary, tables)
     if kind == "analyse" and TIMING not in case.lacking:
         tables |= {"average_day": average_day(flows), "duration_curve": duration_curve(flows)}
     if not study.model:
         summary.data = case.report()
     if case.load_shape:
         summary.estimated = estimated(case)
-    _add_simulation(case, summary, tables)
+    _add_simulation(case, summary, tables, live_flows=simulated)
     add_whole_building(case, summary, tables)
     summary.warnings = list(dict.fromkeys(summary.warnings))
     tables = {
@@ -132,14 +136,14 @@ def _over_capacity(totals: Totals, site: Site) -> list[str]:
     ]
 
 
-def _add_simulation(case: Case, summary: Assessment, tables: dict[str, pd.DataFrame]) -> None:
+def _add_simulation(case: Case, summary: Assessment, tables: dict[str, pd.DataFrame], *, live_flows: bool) -> None:
     if case.engine:
         summary.engine = case.engine
         if case.weather:
             summary.weather = WeatherFacts(**{key: getattr(case.weather, key) for key in WeatherFacts.model_fields})
     if not (run := case.harvest):
         return
-    for name, value in summary.indices.items():
+    for name, value in summary.indices.items() if live_flows else ():
         live = run.live_indices[name]
         if (
             isinstance(value, float)

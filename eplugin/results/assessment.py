@@ -46,6 +46,12 @@ class BatteryUse(Record):
     loss_kwh: float
     load_cover_factor_without: float | None
     supply_cover_factor_without: float | None
+    saving: dict[str, float] | None = None
+    """What the battery takes off the bill, by strategy. `optimal` is a bound that no controller reaches."""
+    optimum_unproven_for: list[str] | None = None
+    """Why `optimal` is not proven best; empty if it is."""
+    predictive_saving_estimate: float | None = None
+    """Beside a rule, where it is higher: from a quick form of the predictive controller."""
 
 
 class MeterReading(Record):

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from functools import cache, partial
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from eplugin.core.flows import column, match, starts, with_pv_scaled
+from eplugin.core.flows import Floats, column, match, starts, with_pv_scaled
+from eplugin.core.storage import STRATEGIES
 from eplugin.economics.economics_table import Economics
-from eplugin.matching.dispatch import with_battery, with_export_limit
+from eplugin.matching.dispatch import taken_by, with_battery, with_export_limit
 from eplugin.sources.case import Case
+from eplugin.sources.price_files import read_prices
 from eplugin.study.study_file import Study
 
 if TYPE_CHECKING:
     from eplugin.economics.statement import Statement
+    from eplugin.results.planner import Planner
+
+_PLAN_STEPS = 16
 
 
 def equip(case: Case) -> Case:
@@ -26,6 +32,8 @@ def equip(case: Case) -> Case:
 
 
 def _operated(flows: pd.DataFrame, study: Study, repeats: int = 1) -> pd.DataFrame:
+    if study.operates_by_price:
+        return _planner(flows, study, repeats).operated(flows, study.built_battery)
     if battery := study.built_battery:
         flows = with_battery(flows, battery, repeats=repeats)
     return flows if study.grid.export_limit_kw is None else with_export_limit(flows, study.grid.export_limit_kw)
@@ -36,16 +44,60 @@ def _unequipped(flows: pd.DataFrame, study: Study) -> pd.DataFrame:
     if study.built_battery:
         pv, other = column(flows, "pv_kwh") + column(flows, "curtailed_kwh"), column(flows, "other_generation_kwh")
         return match(starts(flows), flows["hours"], flows["load_kwh"], pv, other_kwh=other)
-    if study.grid.export_limit_kw is None:
+    if study.grid.export_limit_kw is None and not study.grid.curtail:
         return flows
     freed = {name: flows[name] + flows["curtailed_kwh"] for name in ("pv_kwh", "exported_kwh", "pv_exported_kwh")}
     return flows.assign(**freed, curtailed_kwh=0.0)
 
 
-def rematched(case: Case, factor: float, *, repeats: int) -> pd.DataFrame:
-    """The flows of an equipped case with `factor` times the PV. `repeats` is how many such calls will follow."""
-    assert case.unequipped is not None
-    return case.flows if factor == 1 else _operated(with_pv_scaled(case.unequipped, factor), case.study, repeats)
+def rematcher(case: Case, *, repeats: int) -> Callable[[float], pd.DataFrame]:
+    """Gives the flows of an equipped case with a factor on its PV. `repeats` is how many calls will follow.
+
+    A priced strategy plans at steps of the factor, and follows a blend of the two nearest plans between them.
+    """
+    bare, study, battery = case.unequipped, case.study, case.study.built_battery
+    assert bare is not None
+    if not study.operates_by_price:
+        return lambda factor: case.flows if factor == 1 else _operated(with_pv_scaled(bare, factor), study, repeats)
+    planner = _planner(bare, study, repeats)
+
+    @cache
+    def plan(step: int) -> Floats:
+        assert battery
+        scaled = with_pv_scaled(bare, step / _PLAN_STEPS)
+        return taken_by(case.flows) if step == _PLAN_STEPS else planner.plan(scaled, battery)
+
+    def rematch(factor: float) -> pd.DataFrame:
+        if factor == 1:
+            return case.flows
+        asked, (step, part) = None, divmod(factor * _PLAN_STEPS, 1)
+        if battery and STRATEGIES[battery.strategy].priced:
+            asked = (1 - part) * plan(int(step)) + part * plan(int(step) + 1)
+        return planner.operated(with_pv_scaled(bare, factor), battery, asked)
+
+    return rematch
+
+
+def under(case: Case, economics: Economics) -> Case:
+    """An equipped case with other economics. If its operation hangs on a tariff that changes, it is operated again."""
+    own, changed = case.study.economics, replace(case, study=case.study.model_copy(update={"economics": economics}))
+    if not case.study.operates_by_price or (own and _first_tariff(own) == _first_tariff(economics)):
+        return changed
+    bare = equip(case).unequipped
+    assert bare is not None
+    return equip(replace(changed, flows=bare, equipped=False, harvest=None))
+
+
+def _first_tariff(economics: Economics) -> object:
+    from eplugin.economics.catalogue import tariffs_of
+
+    return next(iter(tariffs_of(economics).values()))
+
+
+def _planner(flows: pd.DataFrame, study: Study, repeats: int) -> Planner:
+    from eplugin.results.planner import Planner
+
+    return Planner(flows, study, repeats)
 
 
 def price(case: Case, economics: Economics) -> Statement:
@@ -53,6 +105,11 @@ def price(case: Case, economics: Economics) -> Statement:
     from eplugin.economics.appraise import assess
 
     fuels = case.baseline_fuel_rows, case.fuel_rows
+    if case.study.operates_by_price and len(names := list(dict.fromkeys(economics.tariff or ()))) > 1:
+        from eplugin.economics.statement import compare
+
+        return compare([price(case, economics.model_copy(update={"tariff": (name,)})) for name in names])
+    case = under(case, economics)
     appraise = partial(assess, battery_kwh=case.study.battery_kwh, read_prices=read_prices, fuels=fuels)
     if case.unknown:
         from eplugin.results.grid_meter import price_grid_meter
@@ -60,12 +117,5 @@ def price(case: Case, economics: Economics) -> Statement:
         assert case.unequipped is not None
         before = _operated(case.unequipped, case.study.model_copy(update={"battery": None}))
         return price_grid_meter(appraise, case.flows, before if case.study.battery_kwh else None, economics)
-    rematch = partial(rematched, case, repeats=economics.years)
+    rematch = rematcher(case, repeats=economics.years if economics.has_investment else 1)
     return appraise(case.flows, economics, pv_kwp=case.pv_kwp, rematch=rematch, baseline=case.baseline)
-
-
-def read_prices(*arguments: Any, **options: Any) -> pd.Series[float]:
-    """A tariff's hourly prices, through the reader of meter files."""
-    from eplugin.measured.reader import read_series
-
-    return read_series(*arguments, **options)

@@ -20,9 +20,9 @@ from eplugin.economics.tariff import PriceSeries
 from eplugin.economics.timeline import Timeline
 from eplugin.matching.factors import ELECTRICITY, BalanceSettings, CarbonSeries, Kind
 from eplugin.results.assessment import Assessment, Balance
-from eplugin.results.operation import read_prices
 from eplugin.sources.case import Case
 from eplugin.sources.facts import Comfort
+from eplugin.sources.price_files import read_prices
 
 FIGURES: dict[Kind, str] = {"site": "site_kwh", "primary": "primary_kwh", "carbon": "carbon_kg"}
 UNMET_H_A_YEAR = 300

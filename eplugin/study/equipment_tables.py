@@ -9,7 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from eplugin.core.records import Json
 from eplugin.core.settings import Settings
-from eplugin.core.storage import STRATEGIES, Battery
+from eplugin.core.storage import NO_LIMIT_KW, STRATEGIES, Battery
+from eplugin.core.stored_value import Store
 from eplugin.economics.economics_table import Zone
 
 
@@ -36,6 +37,28 @@ class Grid(Settings):
     capacity_kw: float | None = Field(default=None, gt=0)
     threshold: float = Field(default=0.8, gt=0, le=10)
     export_limit_kw: float | None = Field(default=None, ge=0)
+    import_limit_kw: float | None = Field(default=None, ge=0)
+    curtail: bool = False
+
+    def store(self, battery: Battery, price_scale: float) -> Store:
+        """A battery on this connection, for its planner. The capacity limits it both ways."""
+        into, out = (
+            float(min(each for each in (limit, self.capacity_kw, NO_LIMIT_KW) if each is not None))
+            for limit in (self.import_limit_kw, self.export_limit_kw)
+        )
+        return Store(
+            usable_kwh=float(battery.usable_kwh),
+            power_kw=float(battery.power_kw),
+            one_way=battery.one_way_efficiency,
+            initial_kwh=float(battery.initial_kwh),
+            wear=float(battery.wear_cost_per_kwh),
+            export=battery.export,
+            grid_charging=battery.grid_charging,
+            import_limit_kw=into,
+            export_limit_kw=out,
+            curtail=self.curtail,
+            breach=100 * (price_scale + battery.wear_cost_per_kwh or 1.0),
+        )
 
 
 class BatterySettings(Settings):
@@ -49,11 +72,25 @@ class BatterySettings(Settings):
     discharge_hours: Windows = ()
     weekdays_only: bool = False
     tz: Zone | None = None
+    initial_charge: float | None = Field(default=None, ge=0, le=1)
+    export: bool = False
+    grid_charging: bool = True
+    wear_cost_per_kwh: float = Field(default=0, ge=0, le=1e9)
+
+    @property
+    def priced(self) -> bool:
+        return STRATEGIES[self.strategy].priced
 
     @model_validator(mode="after")
     def _fits_strategy(self) -> Self:
         if (self.strategy == "peak_shaving") != (self.peak_kw is not None):
             raise ValueError('`peak_kw` and `strategy = "peak_shaving"` go together. Give both.')
+        if not self.priced and (self.export or not self.grid_charging or self.wear_cost_per_kwh):
+            raise ValueError(
+                '`export`, `grid_charging` and `wear_cost_per_kwh` go with `strategy = "predictive"` or "optimal".'
+            )
+        if self.initial_charge is not None and self.initial_charge < self.reserve:
+            raise ValueError("`initial_charge` is under `reserve`. Raise it, or lower the reserve.")
         timed = self.strategy == "time_of_use"
         if timed != bool(self.discharge_hours) or (not timed and (self.charge_hours or self.weekdays_only)):
             raise ValueError('hours go with `strategy = "time_of_use"`, which needs `discharge_hours`. Give both.')

@@ -77,6 +77,8 @@ class GridOptions(TypedDict, Generic[N], total=False):
 class EquipmentOptions(PVOptions[N], GridOptions[N], total=False):
     battery_kwh: A[N, P("battery.capacity_kwh", "Add a battery of this capacity.",
                         axis=Axis("Battery", "kWh", "Battery kWh", "{:g} kWh battery", "no battery"))]
+    battery_kw: A[Number, P("battery.power_kw", "The battery's power. Default: half its capacity.")]
+    battery_strategy: A[Text, P("battery.strategy", "self_consumption (the default), predictive, optimal, ...", "NAME")]
     export_limit_kw: A[N, P("grid.export_limit_kw", "Curtail PV above this export; 0 for none at all.",
                             axis=Axis("Export limit", "kW", "Export limit kW", "export limit {:g} kW"))]
 

@@ -23,7 +23,7 @@ from pydantic import (
 from eplugin.core.pv import PVSystem
 from eplugin.core.records import Json
 from eplugin.core.settings import Settings, UserPath, beside_the_file
-from eplugin.core.storage import Battery
+from eplugin.core.storage import STRATEGIES, Battery
 from eplugin.economics.economics_table import Economics
 from eplugin.engine.eko import EkoHouse
 from eplugin.engine.house.own_house import House
@@ -185,7 +185,23 @@ class Study(Settings):
         ):
             if getattr(self, key):
                 raise ValueError(f"`{key}` needs a model, and this study has `[data]`. Remove one of them.")
+        priced = self.battery and self.battery.priced
+        if (priced or self.grid.curtail) and not self.economics:
+            raise ValueError(f"{'this battery strategy' if priced else '`curtail`'} needs prices. Give a tariff.")
+        if self.grid.import_limit_kw is not None and not priced:
+            raise ValueError('`import_limit_kw` needs a battery with `strategy = "predictive"` or "optimal".')
         return self
+
+    @property
+    def operates_by_price(self) -> bool:
+        """Whether the flows depend on the tariff."""
+        return self.grid.curtail or bool(self.battery and self.battery.capacity_kwh and self.battery.priced)
+
+    @property
+    def operates_live(self) -> bool:
+        """Whether the battery and the export limit act in the engine. If not, they act on its finished flows."""
+        hindsight = self.battery and STRATEGIES[self.battery.strategy].hindsight
+        return not self.operates_by_price or not (hindsight or self.grid.curtail or not self.economics)
 
     @property
     def template(self) -> Template | None:

@@ -199,3 +199,18 @@ def test_opyplus_weather_goes_where_a_file_does(tmp_path):
 def test_a_missing_idd_says_what_was_found():
     with pytest.raises(eplugin.InputError, match=r"version 9\.1.*found: .*25\.2"):
         eplugin.find_idd("9.1")
+
+
+def test_a_predictive_battery_does_the_same_in_every_host(energyplus, tmp_path):
+    (study := tmp_path / "study.toml").write_text(
+        f'model = "{small_house(tmp_path).name}"\nstart = "06-01"\nend = "06-03"\npv.kwp = 1\n'
+        'battery = { capacity_kwh = 5, strategy = "predictive" }\neconomics.tariff = "portugal-2026-bi"\n'
+    )
+    charged = eplugin.run(study, MIAMI).energy_kwh.charge
+    assert charged > 1
+    attached = json.loads(python(OWN_SCRIPT, study, MIAMI, "", cwd=tmp_path).splitlines()[-1])
+    assert attached["energy_kwh"]["charge"] == pytest.approx(charged, rel=1e-6)
+    cli("instrument", study, "-w", MIAMI, "-o", folder := tmp_path / "written")
+    assert energyplus("-w", "weather.epw", "-d", "out", "model.idf", cwd=folder) == 0
+    native = eso(folder / "out", "eplugin charge_kwh,PythonPlugin:OutputVariable", "TimeStep")[0]
+    assert sum(native) == pytest.approx(charged, rel=1e-4)

@@ -7,7 +7,7 @@ from pytest import approx
 
 from eplugin import InputError
 from eplugin.core.flows import match
-from eplugin.results.operation import read_prices
+from eplugin.sources.price_files import read_prices
 from tests.economics.cases import FLAT, PEAK, bill_of, home, months, net_billing, net_metering, priced, steps, sun
 
 TIERS = {"periods": {"standard": {"tiers": [{"up_to": 100, "price": 1.0}, {"price": 2.0}]}}}
@@ -198,7 +198,7 @@ class TestPriceSeries:
 
 
 def test_a_real_file_of_day_ahead_prices():
-    from eplugin.results.operation import read_prices
+    from eplugin.sources.price_files import read_prices
     from tests.support import shared
 
     series = {"file": str(shared("measured/exports/entsoe_dayahead_PL_2022.csv")), "unit": "per_mwh"}

@@ -20,8 +20,9 @@ from eplugin.economics.fuel_prices import with_fuel_cost
 from eplugin.economics.terms import Terms, growth
 from eplugin.economics.timeline import Timeline
 from eplugin.economics.usage import Usage, measure_flows, over_lifetime
-from eplugin.results.operation import read_prices, rematched
+from eplugin.results.operation import rematcher
 from eplugin.sources.case import Case
+from eplugin.sources.price_files import read_prices
 from eplugin.study.sensitivity_table import Figure
 
 FIGURES: tuple[str, ...] = typing.get_args(Figure)
@@ -46,6 +47,7 @@ class Repricing:
         baseline = with_fuel_cost(without_pv_of(flows, case.baseline), case.baseline_fuel_rows, economics)
         without_pv = measure_flows(self._calendar, baseline)
         self._without_pv = over_lifetime([without_pv] * economics.years)
+        self._rematch = rematcher(case, repeats=_MOST_MATCHES)
         self._matched: dict[float, Usage] = {}
 
     def figures(self, inputs: dict[str, Floats]) -> pd.DataFrame:
@@ -76,7 +78,7 @@ class Repricing:
     def _usage_at(self, nodes: Floats) -> dict[str, Floats]:
         """The fields of `Usage` by [node, year of the flows, ...]."""
         for factor in set(nodes.tolist()) - self._matched.keys():
-            flows = rematched(self.case, factor, repeats=_MOST_MATCHES)
+            flows = self._rematch(factor)
             flows = with_fuel_cost(flows, self.case.fuel_rows, self.economics)
             self._matched[factor] = measure_flows(self._calendar, flows)
         usages = [self._matched[factor] for factor in nodes.tolist()]

@@ -14,7 +14,7 @@ from eplugin.core.folder import STUDY
 from eplugin.core.notes import Notes
 from eplugin.results.assess import assess
 from eplugin.results.assessment import Assessment
-from eplugin.results.operation import equip, price
+from eplugin.results.operation import equip, price, under
 from eplugin.results.summaries import load_outcome
 from eplugin.sources.case import Case
 from eplugin.sources.earlier_result import design_of, earlier_case, with_its_baselines
@@ -50,6 +50,8 @@ def case_to_vary(source: Path, keys: Mapping[str, Any], progress: Progress | Non
 
 def _with_its_warnings(case: Case) -> Case:
     unpriced = replace(case, study=case.study.model_copy(update=_NO_PRICES))
+    if case.study.operates_by_price:  # it cannot be operated without its tariff
+        return replace(case, notes=Notes(warnings=assess(case).summary.warnings))
     return replace(case, notes=Notes(warnings=assess(unpriced).summary.warnings))
 
 
@@ -72,6 +74,9 @@ def _from_folder(folder: Path, keys: Mapping[str, Any]) -> Case:
         notes=Notes(warnings=[warning for warning in summary.warnings if warning not in priced]),
         equipped=True,
     )
+    if case.study.operates_by_price and case.study.economics:  # under another tariff the battery acts otherwise
+        as_saved = replace(case, study=load_study(folder / STUDY, design_of(folder)))
+        case = replace(under(as_saved, case.study.economics), study=case.study)
     if not keys.get("economics") and summary.economics and (saved := summary.economics.npv) is not None:
         now = price(equip(case), check_sensitivity(case.study)).summary.npv
         if now is not None and not math.isclose(now, saved, rel_tol=1e-6, abs_tol=0.01):

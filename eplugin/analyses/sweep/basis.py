@@ -15,6 +15,7 @@ from eplugin.core.notes import Code
 from eplugin.core.pv import PVSystem
 from eplugin.core.totals import POA_COLUMN
 from eplugin.measured.balance import is_coarse
+from eplugin.results.operation import under
 from eplugin.solar.epw import Weather
 from eplugin.solar.exposure import Exposure, expose
 from eplugin.solar.pv import dc_per_kwp, inverter_ac_kw
@@ -96,6 +97,7 @@ class Basis:
         """One design, as `run` and `analyse` would have it."""
         case, study = self.case, study_of(self.case.study, design)
         if case.equipped:
+            case = under(case, study.economics) if study.economics else case
             return replace(case, study=case.study.model_copy(update={"economics": study.economics, "grid": study.grid}))
         flows, size = case.flows, self.size_of(design)
         if self.sunlight or self.scales:

@@ -59,12 +59,17 @@ def evaluate(
 
     What there is to say of the tariffs is added to `warnings`.
     """
-    if not basis.is_plain:
-        for number, system in zip(systems.index, rows_of(systems), strict=True):
-            rows = [figures_of(assess(basis.case_of({**system, **price})).summary) for price in prices]
-            yield pd.DataFrame(rows, index=number * len(prices) + np.arange(len(prices)))
-            done(len(rows))
+    study, alone = basis.case.study, np.full(len(systems), not basis.is_plain or basis.case.study.grid.curtail)
+    if study.battery and (study.battery.priced or study.battery.initial_charge is not None):
+        alone |= np.asarray(systems.get("battery_kwh", study.battery_kwh)) > 0
+    for number, system in zip(systems.index[alone], rows_of(systems[alone]), strict=True):
+        cases = (basis.case_of({**system, **price}) for price in prices)
+        rows = [figures_of(assess(case, strategies=False).summary) for case in cases]
+        yield pd.DataFrame(rows, index=number * len(prices) + np.arange(len(prices)))
+        done(len(rows))
+    if alone.all():
         return
+    systems = systems[~alone]
     blocks = _Blocks(basis, prices)
     warnings += [note for _, pricing in blocks.pricings for note in pricing.warnings]
     parts = blocks.of(systems)

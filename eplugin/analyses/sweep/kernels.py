@@ -30,7 +30,7 @@ def _dispatch(
         load, low, high, limit = rows[row, 1], rows[row, 3], rows[row, 4], rows[row, 5]
         made, allowed = size * rows[row, 2], power * rows[row, 0]
         lack, direct = load - made, min(made, load)
-        charge, discharge, level = follow(lack, low, high, allowed, level, usable, one_way)
+        charge, discharge, level = follow(min(max(low - lack, 0.0), high - lack), allowed, level, usable, one_way)
         surplus, used = discharge - charge - lack, direct + pv_share * discharge
         cut = max(surplus - limit, 0.0)
         if from_grid:

@@ -21,7 +21,7 @@ from eplugin.economics.fuel_prices import with_fuel_cost
 from eplugin.economics.tariff import Tariff
 from eplugin.economics.timeline import Timeline, first_whole_years
 from eplugin.economics.usage import Usage, measure_flows, over_lifetime
-from eplugin.results.operation import read_prices
+from eplugin.sources.price_files import read_prices
 from eplugin.study.design_columns import LAPSED
 
 

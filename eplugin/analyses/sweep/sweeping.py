@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -40,6 +41,7 @@ from eplugin.sources.case import Case
 from eplugin.sources.model.simulate import Progress
 from eplugin.sources.runs.executor import Executor, Failure
 from eplugin.study.design_columns import AXES, GOALS
+from eplugin.study.equipment_tables import BatterySettings
 from eplugin.study.study_file import Study
 
 _MOST_NOTES = 20
@@ -97,7 +99,7 @@ class _Sweep:
         warnings = [*self._failures(), *found.warnings, *self._on_prices(table, design), *summary.warnings]
         if self._too_large:
             warnings.append(f"Left out {self._too_large:,} designs whose PV does not fit on the roof.")
-        warnings += self._of_the_others(warnings)
+        warnings += self._of_the_others(warnings) + self._on_strategy(basis, design, summary)
         summary.warnings = list(dict.fromkeys(warnings + (executor.warnings if executor else [])))
         assessed = {name: getattr(summary, name) for name in summary.model_fields_set}
         swept = SweepSummary(**assessed, sweep=self._findings(table, found, executor, confirmation))
@@ -191,6 +193,34 @@ class _Sweep:
             has_pv, battery_kwh = bool(table["pv_kwh"].any()), max(self.sweep.battery_kwh, default=0)
             notes += cost_warnings(economics_of(economics, design), has_pv, battery_kwh)
         return notes
+
+    def _on_strategy(self, basis: Basis, design: Design, shown: Assessment) -> list[str]:
+        """Where a rule finds no battery, whether one of the smaller that were tried pays with the predictive one."""
+        study, sizes = basis.case.study, sorted(set(self.sweep.battery_kwh) - {0})
+        if study.battery and study.battery.strategy == "optimal":
+            return [] if shown.battery else ["Batteries had optimal dispatch, a bound that no controller reaches."]
+        npv = shown.economics.value_of("npv") if shown.economics else None
+        if shown.battery or not sizes or npv is None or basis.case.equipped or (study.battery and study.battery.priced):
+            return []
+        from eplugin.results.planner import Planner
+
+        case = basis.case_of(design)
+        if not Planner(case.flows, case.study).prices.timing_matters:
+            return []
+        kept = study.battery.model_dump(include={"power_kw", "efficiency", "reserve"}) if study.battery else {}
+        best, best_npv = 0.0, npv
+        for size in sizes:  # the search ends where the gain first falls
+            battery = BatterySettings(capacity_kwh=size, strategy="predictive", **kept)
+            tried = replace(case, study=case.study.model_copy(update={"battery": battery}))
+            if (found := figures_of(assess(tried, strategies=False).summary)["npv"]) <= best_npv:
+                break
+            best, best_npv = size, found
+        if not best:
+            return [f"A battery of {sizes[0]:g} kWh does not pay with the predictive strategy either."]
+        return [
+            f"No battery is best under this rule, but with --battery-strategy predictive, {best:g} kWh "
+            f"would add {best_npv - npv:,.0f} to this design's NPV."
+        ]
 
     def _of_the_others(self, known: list[str]) -> list[str]:
         """The warnings of the other simulations, each with the first variant that it holds for."""

@@ -8,6 +8,7 @@ from eplugin.core.folder import Outcome
 from eplugin.core.indices import INDICES
 from eplugin.report.blocks import Answer, Block, Layout, Tile
 from eplugin.report.sections import (
+    battery_dispatch,
     carriers,
     energy_balance,
     estimates,
@@ -94,6 +95,7 @@ LAYOUT = Layout[Assessment](
         carriers.comfort,
         overview.load_shifting,
         economics_tables,
+        battery_dispatch.savings,
         sensitivity_tables,
         provenance.model_changes,
     ),
@@ -115,6 +117,7 @@ LAYOUT = Layout[Assessment](
             overview.load_shifting,
             load_matching.power,
         ),
+        "Battery": (battery_dispatch.savings, battery_dispatch.week),
         "Grid": (grid_exchange.grid_map, grid_exchange.duration_curve, grid_exchange.dimensioning_rates),
         "PV performance": (yields.yields,),
         "Economics": (money_charts.economics,),

@@ -27,7 +27,7 @@ def awaiting(study: Study, prepared: Prepared, weather: Weather | None) -> Case:
         pv_kwp=site.pv_kwp,
         southern=site.southern,
         weather=weather,
-        equipped=True,
+        equipped=study.operates_live,
         engine=EngineFacts(
             version=prepared.engine.label, model_version=short(prepared.own_version), model_changes=model.changes
         ),

@@ -20,6 +20,8 @@ _HOST = "eplugin_host"
 _STANDARD_LIBRARY_PARTS = (
     "__init__.py",
     "live/*.py",
+    "core/predictive.py",
+    "core/stored_value.py",
     *(
         f"core/{name}.py"
         for name in ("__init__", "carriers", "errors", "files", "indices", "quantities", "storage", "totals", "version")
@@ -55,6 +57,9 @@ _METHOD_SOURCE = """
 def add_plugin_objects(prepared: Prepared) -> None:
     """Add the PythonPlugin objects, and ask for every variable that the plugins read or publish."""
     model = prepared.model
+    if not prepared.operates_live:
+        cause = "optimal dispatch and curtailment by price act on finished flows, so they cannot run in the engine"
+        raise InputError(cause, remedy='Use `eplugin run`, or `strategy = "predictive"` without `curtail`.')
     model.add(
         "PythonPlugin:Instance",
         "eplugin",

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta, timezone
+
+import pandas as pd
 
 from eplugin.core.errors import InputError
 from eplugin.core.flows import starts
+from eplugin.core.predictive import Outlook
 from eplugin.core.totals import Site
 from eplugin.engine import setpoints
 from eplugin.engine.conversion import advice_on_failure, edited_for, engine_of
@@ -25,6 +29,7 @@ from eplugin.live.loading import Recipe
 from eplugin.live.wiring import Wiring
 from eplugin.solar.epw import Weather
 from eplugin.sources.model.surroundings import built_for, placed_pv
+from eplugin.sources.price_files import read_prices
 from eplugin.study.study_file import DOE, Control, Study
 
 
@@ -38,6 +43,7 @@ class Prepared:
     recipes: list[Recipe]
     period: Period | None
     own_version: Version
+    operates_live: bool = True
 
     @property
     def advice(self) -> str:
@@ -89,7 +95,7 @@ def prepare(study: Study, model: Model, weather: Weather | None, *, keep_version
         remove_pv(model)
     if study.pv:
         add_pv(model, placed_pv(study, model, latitude), latitude)
-    if battery := study.built_battery:
+    if battery := study.built_battery if study.operates_live else None:
         add_battery(model, battery)
     if study.ideal_loads:
         give_plant(model, study.ideal_loads)
@@ -99,15 +105,41 @@ def prepare(study: Study, model: Model, weather: Weather | None, *, keep_version
     warn_of_order(model)
     choices = Wiring(
         site=Site(grid_kw=study.grid.capacity_kw, threshold=study.grid.threshold, southern=(latitude or 0) < 0),
-        export_limit_kw=study.grid.export_limit_kw,
+        export_limit_kw=study.grid.export_limit_kw if study.operates_live else None,
         battery=battery,
         utc_offset_hours=weather.utc_offset_hours if weather else model.site("time_zone"),
         ideal_loads=ideal_systems(model),
         floor_zones=tuple(zone.name for zone in model.all("Zone") if word(zone, "part_of_total_floor_area") != "no"),
         several_years=bool(weather and weather.several_years),
     )
+    if battery and study.operates_by_price:
+        outlook = _outlook(study, period, choices.utc_offset_hours or 0, model)
+        choices = replace(choices, controller=(outlook, study.grid.store(battery, outlook.price_scale)))
     wiring = read_wiring(model, choices)
-    return Prepared(model=model, engine=engine, wiring=wiring, recipes=recipes, period=period, own_version=own_version)
+    return Prepared(
+        model=model,
+        engine=engine,
+        wiring=wiring,
+        recipes=recipes,
+        period=period,
+        own_version=own_version,
+        operates_live=study.operates_live,
+    )
+
+
+def _outlook(study: Study, period: Period | None, utc_offset_hours: float, model: Model) -> Outlook:
+    """The first tariff's prices over the run, for the predictive controller."""
+    from eplugin.economics.catalogue import tariffs_of
+    from eplugin.economics.marginal import outlook_of
+
+    if period is None:
+        raise InputError("the predictive battery needs the dates of the run", remedy="Give the weather file too.")
+    assert study.economics
+    first = pd.Timestamp(period.first, tz=timezone(timedelta(hours=utc_offset_hours)))
+    per_hour = next((each["number_of_timesteps_per_hour"] for each in model.all("Timestep")), None) or 4
+    tariff = next(iter(tariffs_of(study.economics).values()))
+    end = first + pd.Timedelta(days=(period.last - period.first).days + 1)
+    return outlook_of(tariff, first, end, 1 / float(per_hour), read_prices)
 
 
 def _timestep(study: Study, weather: Weather | None) -> int | None:

@@ -1,0 +1,108 @@
+"""A study's battery under its first tariff: what each strategy does, and what that saves."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from eplugin.core.flows import Floats, column, starts
+from eplugin.core.predictive import Outlook
+from eplugin.core.storage import STRATEGIES, Battery
+from eplugin.economics.billing import bill
+from eplugin.economics.buckets import make_calendar
+from eplugin.economics.cashflow import first_calendar_year
+from eplugin.economics.catalogue import tariffs_of
+from eplugin.economics.marginal import marginal_prices, outlook_of
+from eplugin.economics.timeline import Timeline, first_whole_years, milliseconds
+from eplugin.economics.usage import measure_flows
+from eplugin.matching.dispatch import check_dispatchable, taken_by, with_battery, with_export_limit
+from eplugin.matching.optimal import Problem, optimal
+from eplugin.matching.planning import controlled
+from eplugin.sources.price_files import read_prices
+from eplugin.study.study_file import Study
+
+_COMPILE_FROM_ROWS = 100_000
+
+
+class Planner:
+    """For any flows on the rows of `flows`. `repeats` is how many plans will be asked for."""
+
+    def __init__(self, flows: pd.DataFrame, study: Study, repeats: int = 1) -> None:
+        assert study.economics
+        self._study, self._economics, self._start = study, study.economics, starts(flows)
+        self._hours, self._tariff = column(flows, "hours"), next(iter(tariffs_of(study.economics).values()))
+        timeline = Timeline.of(self._start, self._hours)
+        self._whole = self._first = make_calendar(timeline, self._tariff, read_prices)
+        if (first_years := first_whole_years(timeline)) is not timeline:
+            self._first = make_calendar(first_years, self._tariff, read_prices)
+        self.prices = marginal_prices(self._whole, len(flows))
+        self._repeats = repeats
+        self.doubts: list[str] = []
+        """Why the last optimal plan is not proven best."""
+
+    @functools.cached_property
+    def _outlook(self) -> Outlook:
+        end = self._start[-1] + pd.Timedelta(hours=self._hours[-1])
+        return outlook_of(self._tariff, self._start[0], end, float(np.median(self._hours)), read_prices)
+
+    def operated(self, flows: pd.DataFrame, battery: Battery | None, asked: Floats | None = None) -> pd.DataFrame:
+        """The flows with a battery, which does what it is `asked` or else its strategy's plan, and with curtailment."""
+        if battery:
+            if asked is None and STRATEGIES[battery.strategy].priced:
+                asked = self.plan(flows, battery)
+            flows = with_battery(flows, battery, asked=asked, repeats=self._repeats)
+        grid = self._study.grid
+        limit = np.inf if grid.export_limit_kw is None else grid.export_limit_kw
+        return with_export_limit(flows, np.where(grid.curtail & (self.prices.sell < 0), 0.0, limit))
+
+    def bill(self, flows: pd.DataFrame, *, whole: bool = False) -> float:
+        """That of the first year, or of the `whole` time."""
+        calendar = self._whole if whole else self._first
+        start_year = first_calendar_year(self._economics, self._tariff, calendar.months)
+        total = bill(self._tariff, calendar.months, measure_flows(calendar, flows), start_year=start_year).total
+        return float((total if whole else total[calendar.months.first_year]).sum())
+
+    def plan(self, flows: pd.DataFrame, battery: Battery, *, rough: bool = False) -> Floats:
+        """What a priced strategy takes in each row. A `rough` plan is quick, and never imports numba."""
+        check_dispatchable(flows)
+        load = column(flows, "load_kwh")
+        made = flows[["pv_kwh", "curtailed_kwh", "other_generation_kwh"]].to_numpy().sum(axis=1)
+        made = made * (not self.prices.pv_apart)
+        if STRATEGIES[battery.strategy].hindsight:
+            return self._best(flows, battery, load - made)
+        outlook = self._outlook
+        rows = (milliseconds(self._start) / 1000 - outlook.origin, self._hours, load, made)
+        store = self._study.grid.store(battery, outlook.price_scale)
+        return controlled(rows, outlook, store, compile_it=not rough and self._worth_compiling(1), rough=rough)
+
+    def _worth_compiling(self, passes: int) -> bool:
+        return len(self._hours) * self._repeats * passes >= _COMPILE_FROM_ROWS
+
+    def _best(self, flows: pd.DataFrame, battery: Battery, net: Floats) -> Floats:
+        """Where the optimum is not proven, the cheapest of it and the other strategies, by the real bill."""
+        prices = self.prices
+        scale = np.abs(prices.buy).max() + np.abs(prices.sell).max() + (prices.demand / self._hours).sum(axis=0).max()
+        problem = Problem(self._hours, net, prices, self._study.grid.store(battery, float(scale)))
+        taken, ended = optimal(problem, compile_it=self._worth_compiling(20 if prices.demand.any() else 1))
+
+        def cost(plan: Floats) -> float:
+            return self.bill(self.operated(flows, battery, plan), whole=True) + float(problem.side_costs(plan).sum())
+
+        idle = np.zeros_like(net)
+        unforeseen = cost(taken) - cost(idle) - (problem.cost(taken) - problem.cost(idle))
+        doubts = [*prices.omits]
+        doubts += ["negative prices, or selling above buying"] * (not problem.is_convex)
+        doubts += ["a search for demand caps that did not end"] * (not ended)
+        if not doubts and abs(unforeseen) > 1e-6 * (np.abs(prices.buy * net).sum() + 1):
+            doubts = ["a minimum bill, or another rule that is not a price"]
+        if doubts:
+            others = (replace(battery, strategy=name) for name in ("self_consumption", "predictive"))
+            plans = [taken, idle, *(taken_by(self.operated(flows, each)) for each in others)]
+            one_way = battery.one_way_efficiency
+            kept = [each for each in plans if np.minimum(each * one_way, each / one_way).sum() > -1e-6]
+            taken = min(kept, key=cost)
+        self.doubts = doubts
+        return taken
