@@ -2,41 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, Self
+from collections.abc import Callable
+from typing import Any
 
-from pydantic import Field, model_validator
-
-from eplugin.core.carriers import CARRIERS, IDEAL_LOADS, METERED_CARRIERS, IdealLoad
+from eplugin.core.carriers import CARRIERS, IDEAL_LOADS, IdealLoad
 from eplugin.core.errors import InputError
-from eplugin.core.settings import Settings
 from eplugin.engine.model import Model, word
 
 _SYSTEM = "ZoneHVAC:IdealLoadsAirSystem"
 _WITH_FUELS = (25, 2)
-
-
-class IdealLoads(Settings):
-    """A COP stands for a heat pump or a chiller. An efficiency is on the higher heating value of its fuel."""
-
-    heating_cop: float | None = Field(default=None, gt=0, le=20)
-    cooling_cop: float | None = Field(default=None, gt=0, le=30)
-    heating_fuel: Literal[*METERED_CARRIERS] | None = None  # type: ignore[valid-type]
-    heating_efficiency: float | None = Field(default=None, gt=0, le=2)
-
-    @model_validator(mode="after")
-    def _one_plant(self) -> Self:
-        if (self.heating_fuel is None) != (self.heating_efficiency is None):
-            raise ValueError("`heating_fuel` and `heating_efficiency` go together. Give both.")
-        if self.heating_fuel and self.heating_cop:
-            raise ValueError("give either `heating_cop` or `heating_fuel`, not both.")
-        return self
-
-    def plant(self, side: str) -> tuple[str, float] | None:
-        """The engine's name of what is bought, and the heat that a kWh of it moves."""
-        if side == "heating" and self.heating_fuel and self.heating_efficiency:
-            return CARRIERS[self.heating_fuel].resources[0], self.heating_efficiency
-        cop = self.heating_cop if side == "heating" else self.cooling_cop
-        return ("Electricity", cop) if cop else None
 
 
 def _without_plant(model: Model, load: IdealLoad) -> list[Any]:
@@ -49,10 +23,10 @@ def _without_plant(model: Model, load: IdealLoad) -> list[Any]:
     ]
 
 
-def give_plant(model: Model, table: IdealLoads) -> None:
+def give_plant(model: Model, plant_for: Callable[[str], tuple[str, float] | None]) -> None:
     """The engine itself then meters the electricity or fuel at each step, so that batteries and plugins see it."""
     for load in IDEAL_LOADS.values():
-        if not (plant := table.plant(load.side)):
+        if not (plant := plant_for(load.side)):
             continue
         if not (systems := _without_plant(model, load)):
             model.warnings.append(f"The model has no ideal {load.side} load, so its COP or efficiency was not used.")

@@ -23,6 +23,7 @@ Reading = list[Channel]
 MOST_TRIED = 40
 """The values of more columns than this are not looked into."""
 _SAME = 0.02
+_LONG = 24
 
 
 @dataclass
@@ -43,6 +44,11 @@ class Trial:
             except InputError:
                 self._read[key] = None
         return self._read[key]
+
+    def is_series(self, channel: Channel) -> bool:
+        """Whether a channel has values, beyond one total for a long file's whole period."""
+        values = self.recording.own_values(channel)
+        return bool(np.isfinite(values).sum() > (len(values) >= _LONG))
 
     def is_idle(self, channel: Channel) -> bool:
         """Whether a channel holds only blanks and zeros, or is a counter at rest."""

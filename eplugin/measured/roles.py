@@ -73,7 +73,7 @@ class _Search:
         """The channels with values that no flow has yet, and whose names give one of these roles."""
         taken = [*self.paths, *(channel for channels in self.roles.values() for channel in channels)]
         found = [channel for channel in self.channels if channel.role in roles and channel not in taken]
-        return found if len(found) > MOST_TRIED else list(filter(self.recording.has_values, found))
+        return found if len(found) > MOST_TRIED else list(filter(self.trial.is_series, found))
 
     def is_open(self, *roles: str) -> bool:
         return not any(role in self.roles or role in self.settled for role in roles)

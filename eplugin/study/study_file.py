@@ -27,13 +27,13 @@ from eplugin.core.storage import STRATEGIES, Battery
 from eplugin.economics.economics_table import Economics
 from eplugin.engine.eko import EkoHouse
 from eplugin.engine.house.own_house import House
-from eplugin.engine.ideal_loads import IdealLoads
 from eplugin.engine.template import Template
 from eplugin.matching.factors import BalanceSettings
 from eplugin.measured.data_table import DataSource, Validation
 from eplugin.solar.source import GENERATED
 from eplugin.study.calibration_table import Calibration
 from eplugin.study.equipment_tables import BatterySettings, Grid
+from eplugin.study.ideal_loads_table import IdealLoads
 from eplugin.study.sensitivity_table import Sensitivity
 from eplugin.study.sweep_table import Sweep
 

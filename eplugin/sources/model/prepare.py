@@ -98,7 +98,7 @@ def prepare(study: Study, model: Model, weather: Weather | None, *, keep_version
     if battery := study.built_battery if study.operates_live else None:
         add_battery(model, battery)
     if study.ideal_loads:
-        give_plant(model, study.ideal_loads)
+        give_plant(model, study.ideal_loads.plant)
     recipes = [*_controllers(study.control, model), *_own_plugins(study)]
     request_meters(model)
     name_unused(model)
