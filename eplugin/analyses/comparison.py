@@ -18,7 +18,7 @@ COMPARED_TABLES = ("monthly", "cash_flow")
 """The only tables that a comparison reads."""
 
 _REPEATED = ("format", "live_indices.", "meter_check.")
-_FEW_KEYS = 8
+_FEW_KEYS = 14
 
 
 def compare_outcomes(outcomes: Mapping[str, Outcome[Summary]]) -> Outcome[ComparisonSummary]:

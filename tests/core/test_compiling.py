@@ -14,7 +14,7 @@ from eplugin.core.storage import follow
 from eplugin.matching.dispatch import store
 taken, zero = np.zeros(1), np.zeros(1)
 {before}
-compiled(store, follow)(zero - 2, zero, zero, zero + 9, 9.0, 1.0, taken)
+compiled(store, follow)(zero + 2, zero + 9, 0.0, 9.0, 1.0, taken)
 print(taken[0])
 """
 
